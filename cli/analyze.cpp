@@ -1,10 +1,7 @@
+#include "jobs/analyze.hpp"
 #include "arguments.hpp"
 #include "command.hpp"
-#include "core/parallel.hpp"
-#include "design/assumptions.hpp"
-#include "io/controller_file.hpp"
-#include "io/results.hpp"
-#include "sim/compare.hpp"
+#include "methods/controller_file.hpp"
 #include "terminal.hpp"
 
 namespace posctl::cli {
@@ -14,11 +11,6 @@ struct Flags {
   std::string path;
   std::vector<std::string> speeds;
 };
-
-Vector usual_speeds(const Spec& spec) {
-  if (spec.speed_range) return sweep_speeds(spec, 1.5);
-  return scaled(Vector{0.4, 0.5, 0.6, 0.8, 1, 1.2, 1.5, 2, 3, 4}, spec.speed);
-}
 
 std::string speeds_table(const std::vector<SpeedReview>& speeds) {
   std::vector<Row> rows{
@@ -40,7 +32,7 @@ std::string speeds_table(const std::vector<SpeedReview>& speeds) {
   return table(rows, "rlrrrr");
 }
 
-std::string costs_table(const std::vector<SettlingCost>& costs) {
+std::string costs_table(const std::vector<SettlingCurve::Point>& costs) {
   if (costs.empty()) return "";
   std::vector<Row> rows{{"settling steps"}, {"min J1"}};
   for (int i = 0; i < count(costs); i += (count(costs) + 9) / 11) {
@@ -52,21 +44,11 @@ std::string costs_table(const std::vector<SettlingCost>& costs) {
 
 int run(const Flags& flags, bool json) {
   const Controller controller = load_controller(flags.path);
-  const Drive drive(controller.spec);
-  const Vector speeds =
-      flags.speeds.empty() ? usual_speeds(controller.spec) : parse_speeds(flags.speeds);
-  if (!flags.speeds.empty()) check_delay(drive, std::ranges::max(speeds));
-  const Review figures = review(drive, controller.law);
-  std::vector<SpeedReview> rows(speeds.size());
-  parallel_for(count(speeds), [&](int i) {
-    rows[i].figures = figures_at(drive, controller.law, speeds[i]);
-    if (rows[i].figures.stable) rows[i].margins = margins_at(drive, controller.law, speeds[i]);
-  });
-  const std::vector<SettlingCost> costs = settling_costs(drive, controller.law);
-  print(json ? analysis_json(controller, figures, rows, costs)
-             : title(controller.spec) + "\n" + fact_lines(facts(drive, controller.law, figures)) +
-                   "\n" + speeds_table(rows) + costs_table(costs));
-  return figures.nominal.stable && figures.instabilities.empty() ? 0 : 1;
+  const Analyzed found = analyze(controller, parse_speeds(flags.speeds));
+  print(json ? analysis_json(controller, found.review, found.speeds, found.costs)
+             : title(controller.spec) + "\n" + fact_lines(found.facts) + "\n" +
+                   speeds_table(found.speeds) + costs_table(found.costs));
+  return found.passed() ? 0 : 1;
 }
 
 }  // namespace

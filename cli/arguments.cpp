@@ -3,15 +3,11 @@
 #include <fmt/ranges.h>
 
 #include <charconv>
-#include <filesystem>
-#include <map>
 #include <utility>
 
 #include "core/error.hpp"
 #include "core/limits.hpp"
-#include "core/quantity.hpp"
 #include "core/text.hpp"
-#include "io/file.hpp"
 
 namespace posctl::cli {
 namespace {
@@ -132,13 +128,14 @@ std::uint64_t parse_whole(const std::string& text, const std::string& flag, std:
   return value;
 }
 
-double parse_number(const std::string& text, const std::string& flag, const Range& allowed) {
-  const double value = parse_quantity(text, Dimension::number, flag);
-  if (!allowed.contains(value)) {
-    throw input_error(flag, fmt::format("\"{}\" is not allowed", text),
-                      fmt::format("Give a number from {} to {}.", allowed.min, allowed.max));
-  }
-  return value;
+double parse_within(const std::string& text, const std::string& flag, Dimension dimension,
+                    const Range& allowed) {
+  const double value = parse_quantity(text, dimension, flag);
+  if (allowed.contains(value)) return value;
+  const std::string_view unit = si_unit(dimension);
+  throw input_error(flag, fmt::format("\"{}\" is not allowed", text),
+                    fmt::format("Give a value from {} to {}{}{}.", allowed.min, allowed.max,
+                                unit.empty() ? "" : " ", unit));
 }
 
 int parse_choice(const std::string& text, const std::string& flag,
@@ -151,39 +148,6 @@ int parse_choice(const std::string& text, const std::string& flag,
                       fmt::format("Use one of: {}.", fmt::join(choices, ", ")));
   }
   return static_cast<int>(found - choices.begin());
-}
-
-Precision parse_precision(const std::string& text) {
-  return parse_choice(text, "--precision", {"float", "double"}) == 0 ? Precision::single
-                                                                     : Precision::full;
-}
-
-void check_distinct(const std::string& output, const std::string& input, const std::string& flag) {
-  std::error_code absent;
-  if (output == "-" || input == "-" || !std::filesystem::equivalent(output, input, absent)) return;
-  throw input_error(flag, fmt::format("writing {} would replace the input", output),
-                    "Name another file.");
-}
-
-void check_outputs(const std::vector<Output>& outputs, const std::vector<std::string>& inputs) {
-  namespace fs = std::filesystem;
-  std::map<fs::path, std::string> taken;
-  for (const auto& [flag, path] : outputs) {
-    if (path.empty()) continue;
-    std::error_code unknown;
-    // A device or a named pipe can be shared, and opening it on trial would end its reader.
-    if (path != "-" && fs::is_other(path, unknown)) continue;
-    for (const std::string& input : inputs) check_distinct(path, input, flag);
-    const fs::path place =
-        path == "-" ? fs::path(path) : fs::weakly_canonical(fs::absolute(path), unknown);
-    if (const auto [other, fresh] = taken.emplace(place, flag); !fresh) {
-      throw input_error(
-          flag,
-          fmt::format("{} is taken by {}", path == "-" ? "standard output" : path, other->second),
-          "Give each output a file of its own.");
-    }
-    const AtomicFile trial(path);
-  }
 }
 
 }  // namespace posctl::cli

@@ -4,7 +4,9 @@
 #include <cstdint>
 #include <string>
 
-#include "model/controller.hpp"
+#include "command.hpp"
+#include "core/quantity.hpp"
+#include "runtime/data.hpp"
 
 namespace posctl::cli {
 
@@ -24,22 +26,47 @@ double parse_speed(const std::string& text, const std::string& flag, bool either
 
 std::uint64_t parse_whole(const std::string& text, const std::string& flag, std::uint64_t min,
                           std::uint64_t max);
-double parse_number(const std::string& text, const std::string& flag, const Range& allowed);
+double parse_within(const std::string& text, const std::string& flag, Dimension dimension,
+                    const Range& allowed);
 int parse_choice(const std::string& text, const std::string& flag,
                  const std::vector<std::string>& choices);
-Precision parse_precision(const std::string& text);
 
 std::vector<std::string> split(const std::string& text, char separator);
 
-/// Refuses an output that would replace an input.
-void check_distinct(const std::string& output, const std::string& input, const std::string& flag);
+// Parsers for an Option. A target may be a std::optional.
 
-struct Output {
-  std::string flag;
-  std::string path;  ///< empty if it was not asked for
-};
+template <class T>
+Parser whole(T& target, int min, int max) {
+  return [&target, min, max](const auto& text, const auto& flag) {
+    target = static_cast<int>(parse_whole(text, flag, min, max));
+  };
+}
 
-/// Refuses outputs that would replace an input or each other, or that cannot be written.
-void check_outputs(const std::vector<Output>& outputs, const std::vector<std::string>& inputs);
+template <class T>
+Parser quantity(T& target, Dimension dimension, Range allowed) {
+  return [&target, dimension, allowed](const auto& text, const auto& flag) {
+    target = parse_within(text, flag, dimension, allowed);
+  };
+}
+
+template <class T>
+Parser one_speed(T& target, bool either_way = false) {
+  return [&target, either_way](const auto& text, const auto& flag) {
+    target = parse_speed(text, flag, either_way);
+  };
+}
+
+/// `names` are in the order of the enumerators.
+template <class Enum>
+Parser choice(Enum& target, const std::vector<std::string>& names) {
+  return [&target, names](const auto& text, const auto& flag) {
+    target = static_cast<Enum>(parse_choice(text, flag, names));
+  };
+}
+
+inline Option precision_option(Precision& target) {
+  return {"--precision", choice(target, {"float", "double"}), "float|double",
+          "Of the controller's step code", "float"};
+}
 
 }  // namespace posctl::cli

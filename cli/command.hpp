@@ -9,11 +9,19 @@
 
 namespace posctl::cli {
 
+/// Turns the text of a value into its type and stores it, or throws an input Error that names the
+/// flag. arguments.hpp has the usual ones.
+using Parser = std::function<void(const std::string& text, const std::string& flag)>;
+
 struct Option {
   std::string names;  ///< "-o,--output"; or a bare name, for an argument
-  std::variant<bool*, std::string*, std::vector<std::string>*> target;
+  std::variant<bool*, std::string*, std::vector<std::string>*, Parser> target;
   std::string value;  ///< what the help calls its value
   std::string help;
+  std::string fallback = {};               ///< the default, as a user would type it
+  std::vector<std::string> excludes = {};  ///< flags that are declared before it
+  std::string needs = {};                  ///< likewise
+  std::string remedy = {};                 ///< if it meets one that it excludes
 };
 
 struct Command {
@@ -38,14 +46,11 @@ Command merge_command();
 Command report_command();
 
 inline Option controller_argument(std::string& path) {
-  path = "controller.json";
-  return {"controller", &path, "FILE",
-          "The controller; - is standard input. Default controller.json"};
+  return {"controller", &path, "FILE", "The controller; - is standard input", "controller.json"};
 }
 
 inline Option plant_argument(std::string& path) {
-  path = "plant.json";
-  return {"plant", &path, "FILE", "The plant file; - is standard input. Default plant.json"};
+  return {"plant", &path, "FILE", "The plant file; - is standard input", "plant.json"};
 }
 
 }  // namespace posctl::cli

@@ -1,7 +1,7 @@
 #include "core/limits.hpp"
-#include "design/factored_plant.hpp"
-#include "io/results.hpp"
+#include "lti/factored_plant.hpp"
 #include "model_text.hpp"
+#include "output/results.hpp"
 #include "terminal.hpp"
 
 namespace posctl::cli {

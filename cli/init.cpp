@@ -1,10 +1,10 @@
 #include <filesystem>
 
 #include "command.hpp"
-#include "io/file.hpp"
-#include "io/results.hpp"
-#include "io/starter.hpp"
+#include "methods/method.hpp"
+#include "output/results.hpp"
 #include "terminal.hpp"
+#include "text/file.hpp"
 
 namespace posctl::cli {
 namespace {
@@ -22,7 +22,8 @@ int run(Flags flags, bool json) {
       flags.path.find_first_of("./-") == std::string::npos) {
     std::swap(flags.method, flags.path);
   }
-  const std::string text = starter_file(flags.method.empty() ? "hinf" : flags.method);
+  const std::string text =
+      starter_file(flags.method.empty() ? method_names().front() : flags.method);
   const std::string path = !flags.output.empty() ? flags.output
                            : flags.path.empty()  ? "plant.json"
                                                  : flags.path;

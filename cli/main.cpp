@@ -5,7 +5,7 @@
 #include "command.hpp"
 #include "core/embedded.hpp"
 #include "core/parallel.hpp"
-#include "io/results.hpp"
+#include "output/results.hpp"
 #include "terminal.hpp"
 
 namespace posctl::cli {
@@ -16,18 +16,59 @@ std::string refuse_missing(const std::string& value) {
   return value.empty() || value.starts_with("--") ? "its value is empty or missing" : "";
 }
 
-void declare(CLI::App& app, const Option& option) {
-  if (bool* const* flag = std::get_if<bool*>(&option.target)) {
-    app.add_flag(option.names, **flag, option.help);
-  } else if (std::string* const* text = std::get_if<std::string*>(&option.target)) {
-    app.add_option(option.names, **text, option.help)
-        ->type_name(option.value)
-        ->check(refuse_missing);
-  } else {
-    app.add_option(option.names, *std::get<std::vector<std::string>*>(option.target), option.help)
-        ->type_name(option.value)
-        ->allow_extra_args(option.names[0] != '-');
+/// Shows each value's name alone, and its default after the help.
+struct HelpFormat final : CLI::Formatter {
+  std::string make_option_opts(const CLI::Option* option) const override {
+    if (option->get_type_size() == 0) return "";
+    return " " + option->get_type_name() + (option->get_expected_max() > 1 ? " ..." : "");
   }
+  std::string make_option_desc(const CLI::Option* option) const override {
+    const std::string fallback = option->get_default_str();
+    return option->get_description() + (fallback.empty() ? "" : ". Default " + fallback);
+  }
+};
+
+std::string flag_of(const Option& option) {
+  return option.names.substr(option.names.find(',') + 1);
+}
+
+void declare(CLI::App& app, const Option& option) {
+  CLI::Option* made = nullptr;
+  if (bool* const* flag = std::get_if<bool*>(&option.target)) {
+    made = app.add_flag(option.names, **flag, option.help);
+  } else if (auto* const* list = std::get_if<std::vector<std::string>*>(&option.target)) {
+    made = app.add_option(option.names, **list, option.help)
+               ->type_name(option.value)
+               ->allow_extra_args(option.names[0] != '-');
+  } else {
+    const auto take = [option](const std::string& text) {
+      if (const auto* parse = std::get_if<Parser>(&option.target))
+        return (*parse)(text, flag_of(option));
+      *std::get<std::string*>(option.target) = text;
+    };
+    made = app.add_option_function<std::string>(option.names, take, option.help)
+               ->type_name(option.value)
+               ->check(refuse_missing);
+    if (!option.fallback.empty()) made->run_callback_for_default()->default_val(option.fallback);
+  }
+  for (const std::string& other : option.excludes) made->excludes(other);
+  if (!option.needs.empty()) made->needs(option.needs);
+}
+
+/// In place of CLI11's words for flags that do not go together, which say no remedy.
+Error mismatch(const CLI::App& app, const Command& command) {
+  for (const Option& option : command.options) {
+    const std::string flag = flag_of(option);
+    if (app.count(flag) == 0) continue;
+    if (!option.needs.empty() && app.count(option.needs) == 0)
+      return input_error(flag, "needs " + option.needs, "Add it.");
+    for (const std::string& other : option.excludes) {
+      if (app.count(other) > 0)
+        return input_error(flag, fmt::format("{} and {} exclude each other", other, flag),
+                           option.remedy);
+    }
+  }
+  throw std::logic_error("no flags clash");
 }
 
 int run(std::vector<std::string> arguments, bool json) {
@@ -37,6 +78,7 @@ int run(std::vector<std::string> arguments, bool json) {
   CLI::App app("Designs controllers that remove the speed ripple that repeats with shaft angle.",
                "posctl");
   app.set_version_flag("--version", "posctl " + std::string(version()));
+  app.formatter(std::make_shared<HelpFormat>());
   app.require_subcommand(0, 1);
   app.footer(
       "Exit code: 0 fine; 1 no such controller exists, or a requirement is missed; 2 bad usage or "
@@ -50,14 +92,14 @@ int run(std::vector<std::string> arguments, bool json) {
   const auto named =
       std::ranges::find(commands, arguments.empty() ? "" : arguments[0], &Command::name);
   if (named != commands.end()) commands = {*named};
-  std::string threads;
+  int threads = 0;
   for (const Command& command : commands) {
     CLI::App* sub = app.add_subcommand(command.name, command.summary);
     for (const Option& option : command.options) declare(*sub, option);
     declare(*sub,
             {"--json", &json, "", "Print one JSON document in place of the text, on failure too"});
-    declare(*sub,
-            {"--threads", &threads, "N", "Use at most this many. The results do not depend on it"});
+    declare(*sub, {"--threads", whole(threads, 1, 1024), "N",
+                   "Use at most this many. The results do not depend on it"});
     sub->footer("Example:\n  " + command.example);
   }
 
@@ -66,14 +108,17 @@ int run(std::vector<std::string> arguments, bool json) {
     app.parse(arguments);
   } catch (const CLI::Success& done) {
     return app.exit(done);
+  } catch (const CLI::ExcludesError&) {
+    throw mismatch(*app.get_subcommands().front(), commands.front());
+  } catch (const CLI::RequiresError&) {
+    throw mismatch(*app.get_subcommands().front(), commands.front());
   } catch (const CLI::ParseError& error) {
     const auto chosen = app.get_subcommands();
     throw Error(
         Error::Kind::input, "usage", "", error.what(),
         fmt::format("See `posctl {}--help`.", chosen.empty() ? "" : chosen[0]->get_name() + " "));
   }
-  if (!threads.empty())
-    set_thread_limit(static_cast<int>(parse_whole(threads, "--threads", 1, 1024)));
+  set_thread_limit(threads);
   for (const Command& command : commands) {
     if (!app.got_subcommand(command.name)) continue;
     try {

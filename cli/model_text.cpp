@@ -1,7 +1,7 @@
 #include "model_text.hpp"
 
 #include "arguments.hpp"
-#include "io/controller_file.hpp"
+#include "methods/controller_file.hpp"
 #include "terminal.hpp"
 
 namespace posctl::cli {
@@ -10,7 +10,7 @@ Command model_command(std::string name, std::string summary,
                       const std::function<std::string(const Drive&, double, bool)>& show) {
   struct Flags {
     std::string path;
-    std::string speed;
+    std::optional<double> speed;
   };
   const auto flags = std::make_shared<Flags>();
   std::string example = fmt::format("posctl {} plant.json --speed 1500rpm", name);
@@ -18,13 +18,11 @@ Command model_command(std::string name, std::string summary,
       std::move(name),
       std::move(summary),
       {plant_argument(flags->path),
-       {"--speed", &flags->speed, "SPEED", "With its unit. Default the design speed"}},
+       {"--speed", one_speed(flags->speed), "SPEED", "With its unit. Default the design speed"}},
       std::move(example),
       [flags, show](bool json) {
         const Drive drive(load_any_spec(flags->path));
-        print(show(drive,
-                   flags->speed.empty() ? drive.spec().speed : parse_speed(flags->speed, "--speed"),
-                   json));
+        print(show(drive, flags->speed.value_or(drive.spec().speed), json));
         return 0;
       },
       &flags->path};

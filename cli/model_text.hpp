@@ -2,7 +2,7 @@
 #pragma once
 
 #include "command.hpp"
-#include "model/drive.hpp"
+#include "drive/drive.hpp"
 
 namespace posctl::cli {
 

@@ -1,49 +1,34 @@
 #include "report/report.hpp"
 
-#include <filesystem>
+#include <fmt/ranges.h>
 
 #include "arguments.hpp"
 #include "command.hpp"
-#include "io/controller_file.hpp"
-#include "io/file.hpp"
-#include "io/results.hpp"
+#include "methods/controller_file.hpp"
+#include "output/results.hpp"
 #include "terminal.hpp"
+#include "text/file.hpp"
+#include "text/outputs.hpp"
 
 namespace posctl::cli {
 namespace {
 
 struct Flags {
   std::string path;
-  std::string output = "report.html";
+  std::string output;
   std::string svg;
-  std::string precision;
+  Precision precision{};
   std::vector<std::string> speeds;
 };
 
-/// The files to write, the report first. Refuses any that would spoil another, or the input.
-std::vector<std::string> outputs(const Flags& flags, bool json) {
+int run(const Flags& flags, bool json) {
+  check_outputs({{"--json", json ? "-" : ""}, {"--output", flags.output}, {"--svg", flags.svg}},
+                {flags.path});
   std::vector<std::string> paths{flags.output};
   if (!flags.svg.empty()) paths.push_back(flags.svg);
-  for (int i = 0; i < count(paths); ++i) {
-    const char* flag = i == 0 ? "--output" : "--svg";
-    check_distinct(paths[i], flags.path, flag);
-    if (json && paths[i] == "-")
-      throw input_error(flag, "standard output is taken by --json", "Name a file.");
-  }
-  const auto resolved = [](const std::string& path) {
-    std::error_code ignored;
-    return std::filesystem::weakly_canonical(std::filesystem::absolute(path, ignored), ignored);
-  };
-  if (paths.size() > 1 && !resolved(paths[0]).empty() && resolved(paths[0]) == resolved(paths[1]))
-    throw input_error("--svg", "the report goes there too", "Name another file.");
-  return paths;
-}
-
-int run(const Flags& flags, bool json) {
-  const std::vector<std::string> paths = outputs(flags, json);
   report::ReportOptions options;
   options.speeds = parse_speeds(flags.speeds);
-  if (!flags.precision.empty()) options.precision = parse_precision(flags.precision);
+  options.precision = flags.precision;
   options.progress = progress_line();
   const report::Report made = report::make_report(load_controller(flags.path), options);
   write_file(flags.output, made.html);
@@ -67,11 +52,10 @@ Command report_command() {
   return {"report",
           "Write the verdict and the plots as one HTML file, for a design review",
           {controller_argument(flags->path),
-           {"-o,--output", &flags->output, "FILE", "- is standard output. Default report.html"},
+           {"-o,--output", &flags->output, "FILE", "- is standard output", "report.html"},
            {"--speed", &flags->speeds, "SPEEDS",
             fmt::format("{}. The verdict rests on them. Default as for simulate", kSpeedsHelp)},
-           {"--precision", &flags->precision, "float|double",
-            "Of the controller's step code. Default float"},
+           precision_option(flags->precision),
            {"--svg", &flags->svg, "FILE", "Also write the plot of ripple against speed as SVG"}},
           "posctl report -o report.html --svg ripple.svg",
           [flags](bool json) { return run(*flags, json); },

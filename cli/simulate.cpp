@@ -1,152 +1,234 @@
 #include <filesystem>
 
 #include "arguments.hpp"
-#include "core/embedded.hpp"
-#include "core/hash.hpp"
 #include "core/limits.hpp"
-#include "io/batch_file.hpp"
-#include "io/controller_file.hpp"
-#include "io/csv.hpp"
-#include "io/file.hpp"
-#include "io/junit.hpp"
-#include "io/results.hpp"
-#include "simulate_flags.hpp"
+#include "jobs/simulate.hpp"
+#include "methods/controller_file.hpp"
+#include "output/batch_file.hpp"
+#include "output/results.hpp"
+#include "simulation_text.hpp"
 #include "terminal.hpp"
 
 namespace posctl::cli {
+
 namespace {
 
-void refuse_with(const std::string& value, const char* flag, const char* other,
-                 const char* remedy) {
-  if (!value.empty()) throw input_error(flag, fmt::format("does not go with {}", other), remedy);
-}
-
-bool is_file(const std::string& path) {
-  std::error_code absent;
-  return path != "-" && std::filesystem::is_regular_file(path, absent);
-}
-
-int run_monte_carlo(const SimulateFlags& flags, const Controller& controller, const Vector& speeds,
-                    bool json) {
-  const Spec& spec = controller.spec;
-  refuse_with(flags.trace, "--trace", "--monte-carlo",
-              "Trace one run, with the command that replays it.");
-  refuse_with(flags.controllers, "--controllers", "--monte-carlo",
-              "A batch runs position against off.");
-  refuse_with(flags.gain, "--gain", "--monte-carlo",
-              "A batch draws the gain from the uncertainty.");
-  refuse_with(flags.extra_delay, "--extra-delay", "--monte-carlo",
-              "A batch draws the dead time from the uncertainty.");
+struct Flags {
+  SimulateJob job;
+  std::vector<std::string> speeds;
   Batch batch;
-  batch.name = spec.name;
-  batch.command = flags.command();
-  batch.size =
-      static_cast<int>(parse_whole(flags.monte_carlo, "--monte-carlo", 1, limits::kBatchRuns));
-  batch.seed = flags.seed.empty() ? 1 : parse_whole(flags.seed, "--seed", 0, UINT64_MAX);
-  if (!flags.shard.empty()) {
-    refuse_with(flags.files.csv + flags.files.junit, "--shard", "--csv or --junit",
-                "Give them to `posctl merge`.");
-    const std::vector<std::string> parts = split(flags.shard, '/');
-    if (parts.size() != 2)
-      throw input_error("--shard", fmt::format("\"{}\" is not i/n", flags.shard),
-                        "Write, say, 2/8.");
-    batch.shards = static_cast<int>(parse_whole(parts[1], "--shard", 1, limits::kBatchRuns));
-    batch.shard = static_cast<int>(parse_whole(parts[0], "--shard", 1, batch.shards));
+  bool sharded = false;
+  std::string settings;  ///< as they were typed, for the command that replays a run
+};
+
+std::string shell_word(const std::string& word) {
+  const auto plain = [](unsigned char c) {
+    return std::isalnum(c) != 0 ||
+           std::string_view("_./:=+-").find(static_cast<char>(c)) != std::string_view::npos;
+  };
+  if (std::ranges::all_of(word, plain)) return word;
+  std::string quoted = "'";
+  for (const char c : word) quoted += c == '\'' ? "'\\''" : std::string(1, c);
+  return quoted + "'";
+}
+
+void parse_shard(const std::string& text, const std::string& flag, Batch& batch) {
+  const std::vector<std::string> parts = split(text, '/');
+  if (parts.size() != 2)
+    throw input_error(flag, fmt::format("\"{}\" is not i/n", text), "Write, say, 2/8.");
+  batch.shards = static_cast<int>(parse_whole(parts[1], flag, 1, limits::kBatchRuns));
+  batch.shard = static_cast<int>(parse_whole(parts[0], flag, 1, batch.shards));
+}
+
+std::vector<Contender> parse_baselines(const std::string& text, const std::string& flag) {
+  std::vector<std::string> names(kContenderNames.begin(), kContenderNames.end());
+  names.emplace_back("all");
+  std::vector<bool> wanted(names.size());
+  for (const std::string& item : split(text, ',')) wanted[parse_choice(item, flag, names)] = true;
+  std::vector<Contender> others;
+  for (int i = static_cast<int>(Contender::time); i < count(kContenderNames); ++i) {
+    if (wanted.back() || wanted[i]) others.push_back(static_cast<Contender>(i));
   }
-  const Scenario scenario = flags.base_scenario(spec);
-  if (!flags.scenario.empty() && !is_file(flags.scenario)) {
-    throw input_error("--scenario", "a batch cannot take its scenario from a pipe",
-                      "Put it in a file, which the replay command can name.");
-  }
-  // By content, so that shards may keep their files in different places.
-  SimulateFlags pathless = flags;
-  pathless.path = pathless.scenario = "";
-  const std::string story =
-      flags.scenario.empty() ? "" : read_file(flags.scenario, limits::kInputBytes);
-  batch.identity = fmt::format(
-      "{:016x}", fingerprint(fmt::format("{} {} {} {} {}", version(), content_hash(controller),
-                                         pathless.command(), fmt::join(speeds, ","), story)));
-  if (spec.uncertainty.gain == 0 && spec.uncertainty.delay == 0) {
-    print_warning("the spec has no \"uncertainty\", so every run has the model's plant.");
-  }
-  run_batch(batch, controller, scenario, speeds, flags.compare_options(spec));
-  if (flags.shard.empty()) return finish_batch(batch, flags.files, json);
-  print(shard_json(batch));
+  return others;
+}
+
+std::vector<Option> file_options(ResultFiles& files) {
+  return {{"--csv", &files.csv, "FILE", "Write the results as CSV"},
+          {"--junit", &files.junit, "FILE", "Write the checks as JUnit XML"}};
+}
+
+std::vector<Option> options_of(Flags& flags) {
+  SimulateJob& job = flags.job;
+  RunOptions& run = job.options.run;
+  const auto replayed = [&flags](Option option) {
+    option.target = [&flags, parse = std::get<Parser>(option.target), fallback = option.fallback](
+                        const std::string& text, const std::string& flag) {
+      parse(text, flag);
+      if (text != fallback) flags.settings += fmt::format(" {}={}", flag, shell_word(text));
+    };
+    return option;
+  };
+  const std::string one_story = "Put several events in one scenario file.";
+  const std::vector<Option> files = file_options(job.files);
+  return {controller_argument(job.controller),
+          {"--speed", &flags.speeds, "SPEEDS",
+           fmt::format("{}. Default a sweep of speed_range, or the design speed", kSpeedsHelp)},
+          replayed({"--step-to", one_speed(job.step_to, true), "SPEED",
+                    "Settle at --speed, then step the set point (the paper's Fig. 6)"}),
+          replayed({"--ramp-to",
+                    one_speed(job.ramp_to, true),
+                    "SPEED",
+                    "Settle at --speed, then ramp the set point",
+                    "",
+                    {"--step-to"},
+                    "",
+                    one_story}),
+          replayed({"--ramp-time",
+                    quantity(job.ramp_time, Dimension::time, {0, 1e6}),
+                    "TIME",
+                    "How long the ramp takes",
+                    "10s",
+                    {},
+                    "--ramp-to"}),
+          {"--switch-on",
+           &job.switch_on,
+           "",
+           "Settle without the disturbance, then switch it on (the paper's Fig. 5)",
+           "",
+           {"--step-to", "--ramp-to"},
+           "",
+           one_story},
+          {"--scenario",
+           &job.scenario,
+           "FILE",
+           "Events, noise, friction and a true plant; see docs/simulation.md",
+           "",
+           {"--step-to", "--ramp-to", "--switch-on"},
+           "",
+           one_story},
+          {"--gain", quantity(job.deviation.gain, Dimension::number, {1e-3, 1e3}), "FACTOR",
+           "The true plant's gain over the model's"},
+          {"--extra-delay", quantity(job.deviation.delay, Dimension::time, {-100, 100}), "TIME",
+           "The true plant's dead time less the model's"},
+          {"--controllers",
+           [&job](const auto& text, const auto& flag) {
+             job.options.others = parse_baselines(text, flag);
+           },
+           "LIST", "Besides off and position: time, pi, repetitive; or all", "time"},
+          replayed(precision_option(run.precision)),
+          replayed({"--periods", whole(run.periods, 1, limits::kPeriods), "N",
+                    "Run this many periods and measure the last ones. Default until steady"}),
+          replayed({"--resolution", quantity(job.resolution, Dimension::number, {1, 1000}),
+                    "FACTOR", "Divide the integration step by this"}),
+          {"--trace", &job.files.trace, "FILE", "Write the signals as CSV"},
+          files[0],
+          files[1],
+          {"--monte-carlo",
+           whole(flags.batch.size, 1, limits::kBatchRuns),
+           "N",
+           "Draw N plants from the uncertainty, at speeds across the range",
+           "",
+           {"--trace", "--controllers", "--gain", "--extra-delay"},
+           "",
+           "A batch draws its plants, and runs position against off. For more of one run, use the "
+           "command that replays it."},
+          {"--seed",
+           [&flags](const auto& text, const auto& flag) {
+             flags.batch.seed = parse_whole(text, flag, 0, UINT64_MAX);
+           },
+           "S",
+           "Of the draws",
+           "1",
+           {},
+           "--monte-carlo"},
+          {"--shard",
+           [&flags](const auto& text, const auto& flag) {
+             parse_shard(text, flag, flags.batch);
+             flags.sharded = true;
+           },
+           "i/n",
+           "Run part i of n, from 1, and print it as JSON for `posctl merge`",
+           "",
+           {"--csv", "--junit"},
+           "--monte-carlo",
+           "Give the files to `posctl merge`."}};
+}
+
+/// The result is only a message if one of the files has gone to standard output.
+void show(const ResultFiles& files, const std::string& result) {
+  if (files.take_stdout()) return print_note(result);
+  print(result);
+}
+
+int finish_batch(const Batch& batch, const ResultFiles& files, bool json) {
+  const BatchSummary summary = summarize(batch);
+  write_batch(batch, files);
+  show(files, json ? batch_json(batch, summary) : batch_text(batch, summary));
+  return summary.failures == 0 ? 0 : 1;
+}
+
+int run_batch(Flags& flags, const Controller& controller, bool json) {
+  const SimulateJob& job = flags.job;
+  const auto command = [&](const std::string& path, const std::string& scenario) {
+    return fmt::format(
+        "posctl simulate {}{}{}{}", shell_word(path), job.switch_on ? " --switch-on" : "",
+        scenario.empty() ? "" : " --scenario=" + shell_word(scenario), flags.settings);
+  };
+  flags.batch.command = command(job.controller, job.scenario);
+  simulate_batch(flags.batch, command("", ""), job, controller);
+  if (!flags.sharded) return finish_batch(flags.batch, job.files, json);
+  print(shard_json(flags.batch));
   return 0;
 }
 
-/// A pass at a speed that no requirement covers says less than it seems to.
-void warn_of_unchecked(const Spec& spec, const std::vector<Comparison>& results) {
-  const auto required = [](const Check& check) { return check.name.starts_with("requirements"); };
-  const auto unchecked = [&](const Comparison& result) {
-    return result.speed != 0 && result.passed() && std::ranges::none_of(result.checks, required);
-  };
-  const auto first = std::ranges::find_if(results, unchecked);
-  if (spec.requirements.empty() || first == results.end()) return;
-  const auto others = std::count_if(first + 1, results.end(), unchecked);
-  print_warning(fmt::format("no requirement of the spec was checked at {}{}.", rpm(first->speed),
-                            others == 0 ? "" : fmt::format(", nor at {} more", others)));
-}
-
-int run(const SimulateFlags& flags, bool json) {
-  if (is_speed(flags.path) && !is_file(flags.path)) {
-    throw input_error("", fmt::format("there is no controller file \"{}\"", flags.path),
-                      fmt::format("For a speed, write --speed {}.", flags.path));
+int run(Flags& flags, bool json) {
+  SimulateJob& job = flags.job;
+  if (std::error_code absent;
+      is_speed(job.controller) && !std::filesystem::is_regular_file(job.controller, absent)) {
+    throw input_error("", fmt::format("there is no controller file \"{}\"", job.controller),
+                      fmt::format("For a speed, write --speed {}.", job.controller));
   }
-  if (flags.path == "-" && flags.scenario == "-") {
+  if (job.controller == "-" && job.scenario == "-") {
     throw input_error("--scenario", "standard input is taken by the controller",
                       "Put one of them in a file.");
   }
-  flags.files.check({flags.path, flags.scenario}, json, flags.trace);
-  const Controller controller = load_controller(flags.path);
-  const Spec& spec = controller.spec;
-  Vector speeds = parse_speeds(flags.speeds, spec.speed_loop.has_value());
-  if (spec.disturbance.harmonics.empty())
-    print_warning("the spec has no \"disturbance\", so there is no ripple to remove.");
-  if (!flags.monte_carlo.empty()) return run_monte_carlo(flags, controller, speeds, json);
-  refuse_with(flags.seed + flags.shard, flags.seed.empty() ? "--shard" : "--seed",
-              "a single simulation", "Add --monte-carlo N.");
+  job.files.check({job.controller, job.scenario}, json);
+  const Controller controller = load_controller(job.controller);
+  job.speeds = parse_speeds(flags.speeds, controller.spec.method.reverses);
+  job.options.progress = progress_line();
+  job.warn = print_warning;
+  if (flags.batch.size > 0) return run_batch(flags, controller, json);
 
-  const Scenario base = flags.base_scenario(spec);
-  if (speeds.empty()) {
-    const bool sweeps = !base.speed && base.events.empty() && base.start != Start::rest;
-    speeds = sweeps ? sweep_speeds(spec, 2.5) : Vector{base.speed.value_or(spec.speed)};
-  }
-  std::vector<Scenario> scenarios(speeds.size(), base);
-  for (int i = 0; i < count(speeds); ++i) scenarios[i].speed = speeds[i];
-
-  CompareOptions options = flags.compare_options(spec);
-  std::optional<AtomicFile> trace;
-  if (!flags.trace.empty()) {
-    AtomicFile& file = trace.emplace(flags.trace);
-    file.write(kTraceHeader);
-    options.trace = [&](int index, Contender contender, const TraceRow& row) {
-      file.write(trace_line(index, contender, row));
-    };
-  }
-  const std::vector<Comparison> results = compare(controller, Drive(spec), scenarios, options);
-  if (trace) trace->commit();
-  if (!flags.files.csv.empty()) write_file(flags.files.csv, simulation_csv(spec.name, results));
-  if (!flags.files.junit.empty())
-    write_file(flags.files.junit, simulation_junit(spec.name, results));
-  const Precision precision = options.run.precision;
-  flags.files.show(json ? simulation_json(controller, precision, results)
-                        : simulation_text(controller, precision, results),
-                   flags.trace == "-");
-  warn_of_unchecked(spec, results);
+  const std::vector<Comparison> results = simulate(job, controller);
+  const Precision precision = job.options.run.precision;
+  show(job.files, json ? simulation_json(controller, precision, results)
+                       : simulation_text(controller, precision, results));
   return std::ranges::all_of(results, &Comparison::passed) ? 0 : 1;
 }
 
 }  // namespace
 
 Command simulate_command() {
-  const auto flags = std::make_shared<SimulateFlags>();
+  const auto flags = std::make_shared<Flags>();
   return {"simulate",
           "Run the nonlinear rotor against the baselines, and check the requirements",
-          flags->options(),
+          options_of(*flags),
           "posctl simulate --speed 1500rpm",
           [flags](bool json) { return run(*flags, json); },
-          &flags->path};
+          &flags->job.controller};
+}
+
+Command merge_command() {
+  const auto paths = std::make_shared<std::vector<std::string>>();
+  const auto files = std::make_shared<ResultFiles>();
+  std::vector<Option> options = file_options(*files);
+  options.push_back(
+      {"shards", paths.get(), "FILE", "What each `simulate --shard i/n` printed, in any order"});
+  return {"merge", "Join the shards of a Monte Carlo batch into the result of the whole", options,
+          "posctl merge shard-*.json --junit batch.xml", [paths, files](bool json) {
+            files->check(*paths, json);
+            return finish_batch(merge_files(*paths), *files, json);
+          }};
 }
 
 }  // namespace posctl::cli

@@ -1,10 +1,7 @@
 #include "simulation_text.hpp"
 
-#include "arguments.hpp"
-#include "io/batch_file.hpp"
-#include "io/csv.hpp"
-#include "io/file.hpp"
-#include "io/junit.hpp"
+#include <fmt/ranges.h>
+
 #include "terminal.hpp"
 
 namespace posctl::cli {
@@ -67,7 +64,7 @@ std::string checks_table(const std::vector<Comparison>& comparisons) {
   std::vector<Row> rows{{"speed", "check", "value", "limit", "margin", "", ""}};
   for (const Comparison& comparison : comparisons) {
     for (const Check& check : comparison.checks) {
-      if (check.passed && check.name.find('.') == std::string::npos) continue;
+      if (check.passed && check.source == Check::Source::built_in) continue;
       rows.push_back({rpm(check.speed), check.name, or_dash(check.value), or_dash(check.limit),
                       or_dash(check.margin, 3),
                       verdict(check.passed ? "pass" : "FAIL", check.passed), check.note});
@@ -91,6 +88,25 @@ std::string winners(const std::vector<Comparison>& comparisons) {
                         name(comparisons[0].runs[column].contender), fmt::join(speeds, ", "));
   }
   return text;
+}
+
+}  // namespace
+
+std::string simulation_text(const Controller& controller, Precision precision,
+                            const std::vector<Comparison>& comparisons) {
+  int total = 0;
+  int failed = 0;
+  for (const Comparison& comparison : comparisons) {
+    total += count(comparison.checks);
+    failed += static_cast<int>(std::ranges::count(comparison.checks, false, &Check::passed));
+  }
+  return fmt::format(
+      "{}, simulated in {}; ripple in rad/s, between the samples too\n\n{}{}{}\n{}{}: {} of {} "
+      "checks {}\n",
+      title(controller.spec), c_type(precision), ripple_table(comparisons),
+      events_table(comparisons), checks_table(comparisons), winners(comparisons),
+      verdict(failed == 0 ? "PASS" : "FAIL", failed == 0), failed == 0 ? total : failed, total,
+      failed == 0 ? "met" : "missed");
 }
 
 std::string batch_text(const Batch& batch, const BatchSummary& summary) {
@@ -118,53 +134,6 @@ std::string batch_text(const Batch& batch, const BatchSummary& summary) {
   }
   return text + verdict(summary.failures == 0 ? "PASS" : "FAIL", summary.failures == 0) +
          fmt::format(": {} of {} runs failed\n", summary.failures, batch.size);
-}
-
-}  // namespace
-
-std::string simulation_text(const Controller& controller, Precision precision,
-                            const std::vector<Comparison>& comparisons) {
-  int total = 0;
-  int failed = 0;
-  for (const Comparison& comparison : comparisons) {
-    total += count(comparison.checks);
-    failed += static_cast<int>(std::ranges::count(comparison.checks, false, &Check::passed));
-  }
-  return fmt::format(
-      "{}, simulated in {}; ripple in rad/s, between the samples too\n\n{}{}{}\n{}{}: {} of {} "
-      "checks {}\n",
-      title(controller.spec), c_type(precision), ripple_table(comparisons),
-      events_table(comparisons), checks_table(comparisons), winners(comparisons),
-      verdict(failed == 0 ? "PASS" : "FAIL", failed == 0), failed == 0 ? total : failed, total,
-      failed == 0 ? "met" : "missed");
-}
-
-std::vector<Option> ResultFiles::options() {
-  return {{"--csv", &csv, "FILE", "Write the results as CSV"},
-          {"--junit", &junit, "FILE", "Write the checks as JUnit XML"}};
-}
-
-void ResultFiles::check(const std::vector<std::string>& inputs, bool json,
-                        const std::string& trace) const {
-  std::vector<Output> outputs{{"--trace", trace}, {"--csv", csv}, {"--junit", junit}};
-  if (json) outputs.insert(outputs.begin(), {"--json", "-"});
-  check_outputs(outputs, inputs);
-}
-
-void ResultFiles::show(const std::string& result, bool stdout_taken) const {
-  if (stdout_taken || csv == "-" || junit == "-") {
-    print_note(result);
-  } else {
-    print(result);
-  }
-}
-
-int finish_batch(const Batch& batch, const ResultFiles& files, bool json) {
-  const BatchSummary summary = summarize(batch);
-  if (!files.csv.empty()) write_file(files.csv, batch_csv(batch));
-  if (!files.junit.empty()) write_file(files.junit, batch_junit(batch));
-  files.show(json ? batch_json(batch, summary) : batch_text(batch, summary));
-  return summary.failures == 0 ? 0 : 1;
 }
 
 }  // namespace posctl::cli

@@ -5,7 +5,7 @@
 #include <chrono>
 #include <cstdlib>
 
-#include "io/file.hpp"
+#include "text/file.hpp"
 
 namespace posctl::cli {
 namespace {
@@ -64,7 +64,7 @@ std::string drive_name(const std::string& name) {
 }
 
 std::string title(const Spec& spec) {
-  return fmt::format("{} ({})", drive_name(spec.name), spec.method());
+  return fmt::format("{} ({})", drive_name(spec.name), spec.method.name);
 }
 
 std::string table(const std::vector<Row>& rows, std::string_view alignment,

@@ -5,7 +5,7 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
-#include "design/review.hpp"
+#include "methods/review.hpp"
 
 namespace posctl::cli {
 

@@ -1,5 +1,5 @@
-#include "io/results.hpp"
 #include "model_text.hpp"
+#include "output/results.hpp"
 #include "terminal.hpp"
 
 namespace posctl::cli {

@@ -7,8 +7,7 @@ install(TARGETS posctl EXPORT posctl-targets)
 
 # Side by side as in the source, so that the relative links between them hold.
 set(data_dir "${CMAKE_INSTALL_DATADIR}/posctl")
-install(DIRECTORY schemas DESTINATION "${data_dir}"
-        FILES_MATCHING PATTERN "*.schema.json" PATTERN "generate" EXCLUDE)
+install(DIRECTORY schemas DESTINATION "${data_dir}")
 install(DIRECTORY docs examples DESTINATION "${data_dir}" REGEX "/examples/(.*/)?build[^/]*$" EXCLUDE)
 install(FILES README.md DESTINATION "${data_dir}" OPTIONAL)
 

@@ -20,16 +20,15 @@ targets=("${@:2}")
 out=build-fuzz
 flags=(-std=c++20 -O1 -gline-tables-only -Isrc -D_GLIBCXX_ASSERTIONS
   '-fsanitize=address,undefined,float-cast-overflow' -fno-sanitize-recover=all)
-# The readers alone, so that the numerics need not be compiled.
-sources=(src/core/{quantity,typed_text,units}.cpp src/model/dc_motor.cpp
-  src/io/{decode,field,file,json,json_tree,names,plant_forms,plant_scale,spec_writer}.cpp
-  src/io/{dc_motor,drive,plant,scenario,spec,state_space,transfer_function,zero_pole}_reader.cpp
-  src/io/*_options.cpp)
+# The readers alone, so that the numerics need not be compiled. A method's design is never called.
+sources=(src/core/{quantity,text,typed_text,units}.cpp src/text/*.cpp src/drive/plant/*.cpp
+  src/drive/{disturbance,requirement,scenario_reader,sensor,spec_keys,speed_loop}.cpp
+  src/methods/{method,plant_file}.cpp src/methods/*/method.cpp)
 
 mkdir -p "$out"
 objects=()
 for source in "${sources[@]}"; do
-  object=$out/$(basename "$source" .cpp).o
+  object=$out/${source//\//-}.o
   objects+=("$object")
   if [[ ! $object -nt $source || -n $(find src -name '*.hpp' -newer "$object") ]]; then
     clang++ "${flags[@]}" -fsanitize=fuzzer-no-link -c "$source" -o "$object"
@@ -38,11 +37,11 @@ done
 
 for target in "${targets[@]}"; do
   clang++ "${flags[@]}" -fsanitize=fuzzer "tests/fuzz/${target}_fuzzer.cpp" "${objects[@]}" -lfmt \
-    -o "$out/$target"
+    -Wl,--unresolved-symbols=ignore-all -no-pie -o "$out/$target"
   corpus=$out/corpus/$target
   mkdir -p "$corpus"
   cp "tests/fuzz/seeds/$target"/* "$corpus"
-  if [[ $target == spec ]]; then cp examples/*.json src/io/templates/starter_*.json "$corpus"; fi
+  if [[ $target == spec ]]; then cp --backup=numbered examples/*.json src/methods/*/starter.json "$corpus"; fi
   "$out/$target" -max_total_time="$seconds" -timeout=5 -max_len=4096 -verbosity=0 \
     -print_funcs=0 -print_final_stats=1 -artifact_prefix="$out/$target-" "$corpus"
 done

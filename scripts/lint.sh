@@ -8,7 +8,7 @@ files() { git ls-files -z --cached --others --exclude-standard "$@"; }
 
 files '*.cpp' '*.hpp' '*.c' '*.h' | xargs -0 clang-format --dry-run --Werror
 files '*.sh' '*.bash' .ci/run | xargs -0 shellcheck
-for folder in schemas/generate bench bench/target; do
+for folder in bench bench/target; do
   /usr/bin/python3 -m mypy --strict --cache-dir build-lint/mypy "$folder"/*.py
 done
 

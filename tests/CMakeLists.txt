@@ -1,7 +1,7 @@
 find_package(doctest REQUIRED)
 
 # One doctest binary; one ctest entry for each folder that mirrors src/.
-file(GLOB unit_sources CONFIGURE_DEPENDS main.cpp support/*.cpp */*_test.cpp)
+file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS main.cpp support/*.cpp *_test.cpp)
 add_executable(posctl_tests ${unit_sources})
 target_include_directories(posctl_tests PRIVATE .)
 target_compile_definitions(posctl_tests PRIVATE POSCTL_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
@@ -12,7 +12,8 @@ target_link_libraries(posctl_tests PRIVATE ${POSCTL_TOP_LAYER} doctest::doctest
 posctl_precompile(posctl_tests)
 set(folders "")
 foreach(source IN LISTS unit_sources)
-  if(source MATCHES "/([a-z]+)/[a-z0-9_]+_test\\.cpp$")
+  file(RELATIVE_PATH name "${CMAKE_CURRENT_SOURCE_DIR}" "${source}")
+  if(name MATCHES "^([a-z]+)/.*_test\\.cpp$")
     list(APPEND folders ${CMAKE_MATCH_1})
   endif()
 endforeach()
@@ -24,7 +25,7 @@ endforeach()
 # Tests that drive the built program, the C compilers and other tools: Python's unittest.
 # Debian's own interpreter comes first, because it is the one that sees Debian's modules.
 find_program(POSCTL_PYTHON python3 HINTS /usr/bin REQUIRED)
-file(GLOB scripts CONFIGURE_DEPENDS */test_*.py)
+file(GLOB_RECURSE scripts CONFIGURE_DEPENDS test_*.py)
 foreach(script IN LISTS scripts)
   string(REGEX REPLACE ".*/([a-z]+)/test_([a-z0-9_]+)\\.py$" "\\1.\\2" name "${script}")
   add_test(NAME ${name} COMMAND ${POSCTL_PYTHON} -B ${script})

@@ -6,7 +6,7 @@ Complex pi_response(double kp, double ki, const Point& point) {
   return ki == 0 ? kp : kp + ki * reciprocal(1.0 - point.lambda);
 }
 
-Feedback pi_feedback(const SpeedLoop& loop) { return pi_feedback(loop.kp, loop.ki / loop.rate); }
+Feedback user_feedback(const SpeedLoop& loop) { return pi_feedback(loop.kp, loop.ki / loop.rate); }
 
 Feedback pi_feedback(double kp, double ki) {
   Feedback result;
@@ -26,9 +26,9 @@ Feedback without_memory(Feedback full) {
   return full;
 }
 
-Loop close_loop(const Drive& drive, const Law& law, double speed, const Deviation& deviation) {
-  return {drive.sampled(speed, deviation),
-          std::visit([&](const auto& one) { return feedback(one, drive.spec(), speed); }, law),
+Loop close_loop(const Drive& drive, const LinearLaw& law, double speed,
+                const Deviation& deviation) {
+  return {drive.sampled(speed, deviation), law.feedback(drive.spec(), speed),
           drive.spec().period / (speed * drive.step(speed))};
 }
 

@@ -3,8 +3,7 @@
 
 #include <functional>
 
-#include "model/controller.hpp"
-#include "model/drive.hpp"
+#include "drive/drive.hpp"
 
 namespace posctl {
 
@@ -34,27 +33,26 @@ struct Loop {
   double steps_per_period = 1;
 };
 
-/// The feedback that each runtime applies at this speed, built from its own tables.
-Feedback feedback(const HinfController& law, const Spec& spec, double speed);
-Feedback feedback(const ScheduledController& law, const Spec& spec, double speed);
-Feedback feedback(const HarmonicController& law, const Spec& spec, double speed);
-
 /// kp + ki / (1 - lambda)
 Feedback pi_feedback(double kp, double ki);
 Complex pi_response(double kp, double ki, const Point& point);
-/// The user's own PI, at its own rate.
-Feedback pi_feedback(const SpeedLoop& loop);
-Feedback repetitive_feedback(const RepetitiveLaw& law, int memory);
-
+/// The user's own loop, at its own rate.
+Feedback user_feedback(const SpeedLoop& loop);
 /// The same feedback with its memory frozen or switched off.
 Feedback without_memory(Feedback full);
 
-/// The speeds at which a law's coefficients change slope.
-Vector nodes(const HinfController& law);
-Vector nodes(const ScheduledController& law);
-Vector nodes(const HarmonicController& law);
+/// A controller, as the analysis sees it.
+class LinearLaw {
+ public:
+  virtual ~LinearLaw() = default;
+  /// What the runtime applies at this speed, built from its own tables.
+  virtual Feedback feedback(const Spec& spec, double speed) const = 0;
+  /// The speeds at which its coefficients change slope; none if they are fixed.
+  virtual Vector nodes() const = 0;
+};
 
-Loop close_loop(const Drive& drive, const Law& law, double speed, const Deviation& deviation = {});
+Loop close_loop(const Drive& drive, const LinearLaw& law, double speed,
+                const Deviation& deviation = {});
 
 /// The loop's terms at one point. The closed-loop poles are the zeros of den + P num.
 struct LoopSample {

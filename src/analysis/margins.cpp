@@ -20,7 +20,7 @@ double first_edge(double from, double limit, double beyond,
 
 }  // namespace
 
-SpeedFigures figures_at(const Drive& drive, const Law& law, double speed) {
+SpeedFigures figures_at(const Drive& drive, const LinearLaw& law, double speed) {
   const Loop loop = close_loop(drive, law, speed);
   SpeedFigures result{speed, is_stable(loop), false, convergence_per_period(loop)};
   if (!result.stable) return result;
@@ -33,7 +33,7 @@ SpeedFigures figures_at(const Drive& drive, const Law& law, double speed) {
   return result;
 }
 
-Margins margins_at(const Drive& drive, const Law& law, double speed) {
+Margins margins_at(const Drive& drive, const LinearLaw& law, double speed) {
   const auto gain_edge = [&](double sign) {
     return first_edge(
         1, std::pow(1e3, sign), sign > 0 ? kInfinity : 0,
@@ -54,7 +54,7 @@ Margins margins_at(const Drive& drive, const Law& law, double speed) {
               })};
 }
 
-WorstSensitivity worst_sensitivity(const Drive& drive, const Law& law, const Range& range) {
+WorstSensitivity worst_sensitivity(const Drive& drive, const LinearLaw& law, const Range& range) {
   const Vector speeds = probe_speeds(drive, law, range);
   Vector peaks(speeds.size());
   parallel_for(count(speeds), [&](int i) {
@@ -65,10 +65,10 @@ WorstSensitivity worst_sensitivity(const Drive& drive, const Law& law, const Ran
   return {*worst, speeds[worst - peaks.begin()]};
 }
 
-double frozen_sensitivity(const Drive& drive, const Law& law, double speed) {
+double frozen_sensitivity(const Drive& drive, const LinearLaw& law, double speed) {
   Loop loop = close_loop(drive, law, speed);
-  const std::optional<SpeedLoop>& pi = drive.spec().speed_loop;
-  loop.feedback = pi ? pi_feedback(*pi) : without_memory(loop.feedback);
+  const Spec& spec = drive.spec();
+  loop.feedback = spec.method.adds_on ? user_feedback(spec.loop()) : without_memory(loop.feedback);
   return is_stable(loop) ? peak_sensitivity(loop).value : kInfinity;
 }
 

@@ -15,7 +15,7 @@ struct SpeedFigures {
   double peak_order = 0;  ///< where that peak lies, in cycles per period
 };
 
-SpeedFigures figures_at(const Drive& drive, const Law& law, double speed);
+SpeedFigures figures_at(const Drive& drive, const LinearLaw& law, double speed);
 
 /// How far the plant can be from its model before a loop that is stable at this speed is not.
 /// Both are found on the resampled plant, not read from a phase.
@@ -24,7 +24,7 @@ struct Margins {
   double delay = 0;  ///< extra dead time, s; infinite beyond limits::kDelaySamples
 };
 
-Margins margins_at(const Drive& drive, const Law& law, double speed);
+Margins margins_at(const Drive& drive, const LinearLaw& law, double speed);
 
 /// The highest peak sensitivity of the model plant through a range.
 struct WorstSensitivity {
@@ -32,10 +32,10 @@ struct WorstSensitivity {
   double speed = 0;
 };
 
-WorstSensitivity worst_sensitivity(const Drive& drive, const Law& law, const Range& range);
+WorstSensitivity worst_sensitivity(const Drive& drive, const LinearLaw& law, const Range& range);
 
 /// The peak sensitivity that is left with learning frozen; infinite if that loop is unstable.
-double frozen_sensitivity(const Drive& drive, const Law& law, double speed);
+double frozen_sensitivity(const Drive& drive, const LinearLaw& law, double speed);
 
 /// The speeds of the working range that a requirement covers.
 Range covered_speeds(const Spec& spec, const Requirement& requirement);

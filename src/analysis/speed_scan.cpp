@@ -20,12 +20,12 @@ double small_step(const Drive& drive, double speed, double longest) {
     }
   }
   const double delay = (spec.plant.delay + spec.uncertainty.delay) / drive.step(speed);
-  if (!spec.speed_loop && delay > 0) step = std::min(step, std::max(0.2 / delay, 0.002));
+  if (spec.method.by_angle() && delay > 0) step = std::min(step, std::max(0.2 / delay, 0.002));
   return step;
 }
 
 /// Walks from a stable speed towards `limit`, and returns the edge, or nothing if there is none.
-std::optional<double> walk(const Drive& drive, const Law& law, double from, double limit) {
+std::optional<double> walk(const Drive& drive, const LinearLaw& law, double from, double limit) {
   const auto stable = [&](double speed) { return is_stable(close_loop(drive, law, speed)); };
   const double top = std::max(from, drive.spec().working_range().max);
   for (double speed = from; speed != limit;) {
@@ -40,13 +40,13 @@ std::optional<double> walk(const Drive& drive, const Law& law, double from, doub
 
 }  // namespace
 
-Vector probe_speeds(const Drive& drive, const Law& law, const Range& range) {
+Vector probe_speeds(const Drive& drive, const LinearLaw& law, const Range& range) {
   Vector speeds{range.min};
   while (speeds.back() < range.max) {
     speeds.push_back(
         std::min(range.max, speeds.back() * (1 + small_step(drive, speeds.back(), 0.03))));
   }
-  const Vector given = std::visit([](const auto& one) { return nodes(one); }, law);
+  const Vector given = law.nodes();
   for (int i = 1; i < count(given); ++i) {
     for (const double share : {1e-6, 0.5, 1 - 1e-6}) {
       const double speed = std::lerp(given[i - 1], given[i], share);
@@ -75,12 +75,11 @@ std::string StableSpeeds::text() const {
   return "at every speed checked, " + rpm(range);
 }
 
-StableSpeeds stable_speeds(const Drive& drive, const Law& law) {
+StableSpeeds stable_speeds(const Drive& drive, const LinearLaw& law) {
   const Spec& spec = drive.spec();
   const Range working = spec.working_range();
   // A schedule stops following the speed at its ends, so there is nothing new far beyond them.
-  const double reach =
-      std::visit([](const auto& one) { return nodes(one).empty(); }, law) ? 100 : 4;
+  const double reach = law.nodes().empty() ? 100 : 4;
   const std::array limits{std::min(working.min, spec.speed) / reach,
                           std::max(working.max, spec.speed) * reach};
   const std::array edges{walk(drive, law, spec.speed, limits[0]),
@@ -90,7 +89,7 @@ StableSpeeds stable_speeds(const Drive& drive, const Law& law) {
           edges[1].has_value()};
 }
 
-std::vector<Instability> find_instabilities(const Drive& drive, const Law& law,
+std::vector<Instability> find_instabilities(const Drive& drive, const LinearLaw& law,
                                             const Range& range) {
   const Vector speeds = probe_speeds(drive, law, range);
   std::vector<Instability> found;

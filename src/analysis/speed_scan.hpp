@@ -7,7 +7,7 @@ namespace posctl {
 
 /// Speeds through `range` at which to test a loop: every 3 %, closer where a lightly damped mode or
 /// a long dead time makes the sampled plant change fast, and at and between the law's nodes.
-Vector probe_speeds(const Drive& drive, const Law& law, const Range& range);
+Vector probe_speeds(const Drive& drive, const LinearLaw& law, const Range& range);
 
 /// The last value at which `holds` is true, between one where it is and one where it is not.
 double find_edge(double good, double bad, const std::function<bool(double)>& holds);
@@ -23,7 +23,7 @@ struct StableSpeeds {
 };
 
 /// Needs a loop that is stable at the design speed.
-StableSpeeds stable_speeds(const Drive& drive, const Law& law);
+StableSpeeds stable_speeds(const Drive& drive, const LinearLaw& law);
 
 struct Instability {
   Deviation corner;
@@ -31,7 +31,8 @@ struct Instability {
 };
 
 /// Every stretch of `range` that is unstable at a corner of the uncertainty, the model's first.
-std::vector<Instability> find_instabilities(const Drive& drive, const Law& law, const Range& range);
+std::vector<Instability> find_instabilities(const Drive& drive, const LinearLaw& law,
+                                            const Range& range);
 
 /// "100 to 487.8 rpm; 100 to 646 rpm with gain +30 %"
 std::string describe(const std::vector<Instability>& found);

@@ -108,6 +108,20 @@ std::string align_comments(const std::string& code) {
   return result;
 }
 
+std::string with_prefix(std::string_view code, const std::string& name) {
+  constexpr std::string_view kLower = "posctl_";
+  constexpr std::string_view kUpper = "POSCTL_";
+  std::string upper = name;
+  for (char& c : upper) c = c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c;
+  std::string result;
+  while (!code.empty()) {
+    const bool prefix = code.starts_with(kLower) || code.starts_with(kUpper);
+    result += !prefix ? code.substr(0, 1) : code.starts_with(kLower) ? name : upper;
+    code.remove_prefix(prefix ? kLower.size() - 1 : 1);
+  }
+  return result;
+}
+
 std::string make_identifier(std::string_view text) {
   std::string name;
   for (const char c : text) {

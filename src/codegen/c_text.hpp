@@ -23,6 +23,9 @@ std::string c_comment(const std::vector<std::string>& paragraphs);
 /// Lines up the comments that end lines of code.
 std::string align_comments(const std::string& code);
 
+/// Puts `name` in place of the prefixes posctl_ and POSCTL_.
+std::string with_prefix(std::string_view code, const std::string& name);
+
 /// A name that is safe as a file name and as the prefix of C identifiers.
 std::string make_identifier(std::string_view text);
 

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "model/controller.hpp"
+#include "methods/controller.hpp"
 
 namespace posctl {
 
@@ -27,7 +27,7 @@ struct Generated {
 };
 
 /// Throws an infeasible Error "precision" if a coefficient overflows. It does not test stability:
-/// check_precision in design/design.hpp does.
+/// check_precision in methods/design.hpp does.
 Generated generate_c(const Controller& controller, const CodegenOptions& options);
 
 /// Every generated C file starts with this.

@@ -5,40 +5,16 @@
 #include "core/text.hpp"
 
 namespace posctl {
-namespace {
-
-std::string speed_text(const Spec& spec) {
-  switch (spec.sensor.kind) {
-    case SensorKind::ideal:
-      return "the speed at that instant";
-    case SensorKind::edge_timing:
-      return "the sample angle over the time since the last sample" +
-             (spec.sensor.timer_rate > 0
-                  ? fmt::format(", counted by a {}-bit timer at {} Hz", spec.sensor.timer_bits,
-                                figure(spec.sensor.timer_rate, 9))
-                  : "");
-    case SensorKind::encoder:
-      break;
-  }
-  return fmt::format(
-      "the count's change in a tick{}; the encoder has {} counts per rev, and its count wraps at "
-      "{}",
-      spec.sensor.filter_time > 0 ? ", filtered over " + seconds(spec.sensor.filter_time) : "",
-      spec.sensor.counts_per_rev, spec.sensor.wraps_at);
-}
-
-}  // namespace
 
 std::vector<std::string> firmware_warnings(const Controller& controller, const std::string& name) {
   const Spec& spec = controller.spec;
-  const Sensor& sensor = spec.sensor;
   std::vector<std::string> found;
-  if (std::isinf(frozen_sensitivity(Drive(spec), controller.law, spec.speed))) {
+  if (std::isinf(frozen_sensitivity(Drive(spec), *controller.law, spec.speed))) {
     found.emplace_back(
         "this loop is stable only while it learns. Do not freeze it or switch it off.");
   }
-  if (spec.speed_loop) {
-    const double fastest = spec.count_speed() * static_cast<double>(sensor.wraps_at) / 2;
+  if (!spec.method.by_angle()) {
+    const double fastest = spec.count_speed() * static_cast<double>(spec.encoder().wraps_at) / 2;
     if (fastest <= controller.valid_speeds.max) {
       found.push_back(fmt::format(
           "from {} the count moves by half its range in a tick, so {}_update() loses the angle.",
@@ -50,6 +26,7 @@ std::vector<std::string> firmware_warnings(const Controller& controller, const s
     found.push_back(fmt::format(
         "no start-up PI suits this plant, so {}_timer() applies the feedforward alone.", name));
   }
+  const EdgeTimer sensor = spec.sensor.timer();
   const double slowest = std::ldexp(spec.sample_angle() * sensor.timer_rate, -sensor.timer_bits);
   if (slowest >= controller.valid_speeds.min) {
     found.push_back(
@@ -69,17 +46,18 @@ std::vector<std::string> manual(const Controller& controller, const std::string&
       comment_safe(spec.description),
       fmt::format("Removes speed ripple that repeats every {} rev, by the method \"{}\". Call "
                   "{}_init() once, then {}.",
-                  figure(spec.period / kTwoPi), spec.method(), name,
-                  spec.speed_loop
+                  figure(spec.period / kTwoPi), spec.method.name, name,
+                  !spec.method.by_angle()
                       ? fmt::format("{}_update() in every tick of the speed loop, at {} Hz", name,
                                     figure(spec.loop().rate))
                       : fmt::format("{}_step() at each of the {} sample angles in a period", name,
                                     spec.samples_per_period)),
       fmt::format("Units: speeds are in rad/s, and the output is in the unit of the plant's input. "
                   "The design expects the measured speed to be {}.",
-                  speed_text(spec)),
+                  spec.sensor.speed_text()),
       fmt::format("Valid speed range: {} to {} rad/s ({}){}.", figure(speeds.min),
-                  figure(speeds.max), rpm(speeds), spec.speed_loop ? ", in either direction" : ""),
+                  figure(speeds.max), rpm(speeds),
+                  spec.method.reverses ? ", in either direction" : ""),
       fmt::format("RAM: {} bytes for each {}_state, and no other. Tables: {} bytes of constants. "
                   "Calls on one state must not interrupt each other.",
                   generated.state_bytes, name, generated.table_bytes)};

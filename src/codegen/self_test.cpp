@@ -13,12 +13,15 @@ struct Stimulus {
 };
 
 Vector outputs(const Controller& controller, Precision precision, Stimulus stimulus, int steps) {
+  const Spec& spec = controller.spec;
   const std::unique_ptr<Runtime> runtime = make_runtime(controller, precision);
   runtime->init(stimulus.posctl_stimulate(0, steps).reference);
   Vector result;
   for (int k = 0; k < steps; ++k) {
     const auto in = stimulus.posctl_stimulate(k, steps);
-    result.push_back(runtime->step(in.reference, in.speed, in.count, 0));
+    result.push_back(spec.method.by_angle() ? runtime->step(in.reference, in.speed)
+                                            : runtime->update(in.count, in.reference, in.speed,
+                                                              1 / spec.loop().rate, 0));
   }
   return result;
 }
@@ -31,11 +34,11 @@ RuntimeData self_test_data(const Controller& controller, Precision precision) {
   // Seven bits, so that every input is exact in a float.
   const int exponent = std::ilogb(spec.speed) - 6;
   const double unit = std::ldexp(std::round(std::ldexp(spec.speed, -exponent)), exponent - 16);
-  const double counts = spec.speed_loop ? spec.speed / spec.count_speed() : 0;
+  const double counts = spec.method.by_angle() ? 0 : spec.speed / spec.count_speed();
   const Stimulus stimulus{unit, static_cast<uint32_t>(std::min(std::ceil(counts), 1e5))};
 
   // There is no plant here, so a controller that is unstable on its own gets a shorter test.
-  int steps = spec.speed_loop ? 4000 : 12 * spec.samples_per_period;
+  int steps = spec.method.by_angle() ? 12 * spec.samples_per_period : 4000;
   Vector expected;
   Vector other;
   for (;; steps = steps * 2 / 3) {
@@ -68,7 +71,7 @@ RuntimeData self_test_data(const Controller& controller, Precision precision) {
   }
 
   RuntimeData data;
-  data.features = {{"STEP", !spec.speed_loop}, {"UPDATE", spec.speed_loop.has_value()}};
+  data.features = {{"HAS_STEP", spec.method.by_angle()}};
   data.define("TEST_STEPS", integer, steps, "");
   data.define("TEST_STRIDE", integer, stride, "steps between the outputs that are compared");
   data.define("TEST_UNIT", real, unit, "rad/s");

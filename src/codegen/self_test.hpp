@@ -1,7 +1,7 @@
 // Test vectors for the generated code, from the same code run inside posctl.
 #pragma once
 
-#include "runtime/data.hpp"
+#include "methods/controller.hpp"
 
 namespace posctl {
 

@@ -1,5 +1,5 @@
 #include "core/text.hpp"
-#include "design/review.hpp"
+#include "methods/review.hpp"
 
 namespace posctl {
 namespace {
@@ -40,7 +40,7 @@ std::vector<Fact> facts(const Drive& drive, const HarmonicController& law) {
   const Spec& spec = drive.spec();
   std::vector<Fact> lines{
       {"speed loop", fmt::format("your PI at {} Hz, untouched; {} counts per rev",
-                                 figure(spec.loop().rate), spec.sensor.counts_per_rev)}};
+                                 figure(spec.loop().rate), spec.encoder().counts_per_rev)}};
   const Range all = spec.speed_range.value_or(Range{0, kInfinity});
   for (int i = 0; i < count(law.orders); ++i) {
     const std::optional<Range> speeds = law.learning_speeds(i);

@@ -6,9 +6,9 @@
 
 #include "core/error.hpp"
 #include "core/limits.hpp"
-#include "io/bounds.hpp"
+#include "drive/bounds.hpp"
+#include "drive/plant/plant.hpp"
 #include "io/optional_values.hpp"
-#include "io/plant_reader.hpp"
 
 namespace posctl {
 namespace {

@@ -1,9 +1,9 @@
 // The parts of plant.json that describe the hardware around the plant. Each reader guarantees the
-// rules of src/model/spec.hpp for its part, or throws an input Error.
+// rules of src/drive/spec.hpp for its part, or throws an input Error.
 #pragma once
 
-#include "io/field.hpp"
-#include "model/spec.hpp"
+#include "drive/spec.hpp"
+#include "text/field.hpp"
 
 namespace posctl {
 

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "io/field.hpp"
+#include "text/field.hpp"
 
 namespace posctl {
 

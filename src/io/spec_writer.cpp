@@ -1,10 +1,10 @@
-#include "io/spec_writer.hpp"
+#include "methods/plant_file.hpp"
 
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "io/method_options.hpp"
 #include "io/optional_values.hpp"
+#include "methods/plant_file.hpp"
 
 namespace posctl {
 namespace {
@@ -104,7 +104,7 @@ Json to_json(const Spec& spec) {
     json["speed_loop"] = {{"rate", loop->rate}, {"kp", loop->kp}, {"ki", loop->ki}};
   }
   json["uncertainty"] = {{"gain", spec.uncertainty.gain}, {"delay", spec.uncertainty.delay}};
-  json["design"]["method"] = spec.method();
+  json["design"]["method"] = spec.method.name;
   std::visit([&](const auto& options) { write_options(json["design"], options); }, spec.design);
   json["requirements"] = Json::array();
   for (const Requirement& requirement : spec.requirements) {

@@ -1,8 +1,8 @@
 // Spec to the canonical form of plant.json.
 #pragma once
 
-#include "io/json.hpp"
-#include "model/spec.hpp"
+#include "drive/spec.hpp"
+#include "text/json.hpp"
 
 namespace posctl {
 

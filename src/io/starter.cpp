@@ -1,4 +1,4 @@
-#include "io/starter.hpp"
+#include "methods/method.hpp"
 
 #include <fmt/core.h>
 
@@ -8,8 +8,8 @@
 #include "core/embedded.hpp"
 #include "core/error.hpp"
 #include "core/typed_text.hpp"
-#include "io/names.hpp"
-#include "model/spec.hpp"
+#include "drive/spec.hpp"
+#include "text/names.hpp"
 
 namespace posctl {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "codegen/splice.hpp"
 #include "core/embedded.hpp"
 #include "core/text.hpp"
-#include "io/junit.hpp"
+#include "text/fill.hpp"
+#include "text/markup.hpp"
 
 namespace posctl::report {
 namespace {

@@ -42,7 +42,7 @@ std::string rate_figure(const Study& study) {
   chart.height = 180;
   const Axis sweep{"", study.speeds(), true};
   // The probes include a schedule's nodes, where the factor has its corners.
-  Vector speeds = probe_speeds(study.drive, study.controller.law, sweep.range);
+  Vector speeds = probe_speeds(study.drive, *study.controller.law, sweep.range);
   for (int i = 1; i < 64; ++i) speeds.push_back(sweep.value(i / 64.0));
   speeds.push_back(study.focus().speed);
   for (const auto& [corner, range] : study.instabilities) {
@@ -53,7 +53,7 @@ std::string rate_figure(const Study& study) {
   Thinner rate(chart.x);
   for (const double speed : speeds)
     rate.add(speed / kRpm,
-             convergence_per_period(close_loop(study.drive, study.controller.law, speed)));
+             convergence_per_period(close_loop(study.drive, *study.controller.law, speed)));
   chart.series = {{"", "position", rate.dots()}};
   return charts({chart}) +
          paragraph(

@@ -1,7 +1,7 @@
 #include "report/html.hpp"
 
 #include "core/text.hpp"
-#include "io/junit.hpp"
+#include "text/markup.hpp"
 
 namespace posctl::report {
 namespace {

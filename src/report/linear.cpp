@@ -12,37 +12,37 @@ std::string settling_cost_section(const Study& study) {
   const auto done = [](const std::string& body) {
     return section("settling-cost", "J1 against the settling steps (Fig. 3)", body);
   };
-  const auto* law = std::get_if<HinfController>(&study.controller.law);
-  if (law == nullptr) {
+  const std::optional<SettlingCurve> law = study.controller.law->settling_curve(study.drive);
+  if (!law) {
     return done(paragraph(fmt::format(
         "There is no figure: J1 is the cost of the deadbeat set-point response of `hinf`, and `{}` "
         "has no such part.",
-        study.spec.method())));
+        study.spec.method.name)));
   }
   Series curve{"", "position", {}, Series::Shape::dotted_line};
   Range steps = kNoValues;
-  for (const auto& [settling_steps, cost] : settling_costs(study.drive, study.controller.law)) {
+  for (const auto& [settling_steps, cost] : law->points) {
     curve.dots.push_back({static_cast<double>(settling_steps), cost});
     widen(steps, settling_steps);
   }
-  widen(steps, law->settling_steps);
+  widen(steps, law->chosen.settling_steps);
   Chart chart;
   chart.title =
       fmt::format("Least cost of a set-point step at {} (linear model)", rpm(study.spec.speed));
   chart.series = {curve};
   chart.x = fit_axis("settling steps μ, samples", steps);
   Range costs = y_values(chart);
-  widen(costs, law->J1_limit);
+  widen(costs, law->limit);
   chart.y = fit_axis("min J1, for a unit step", costs, costs.max > 20 * costs.min);
-  chart.x_rules = {{"this design", static_cast<double>(law->settling_steps)}};
-  chart.y_rules = {{"limit", law->J1_limit}};
+  chart.x_rules = {{"this design", static_cast<double>(law->chosen.settling_steps)}};
+  chart.y_rules = {{"limit", law->limit}};
   chart.height = 180;
-  return done(
-      charts({chart}) +
-      paragraph(fmt::format("J1 weighs the error and the input during a set-point step that "
-                            "ends after μ samples. With μ = {} it is {}; no μ gives less "
-                            "than {}.",
-                            law->settling_steps, figure(law->J1, 6), figure(law->J1_limit, 6))));
+  return done(charts({chart}) +
+              paragraph(fmt::format(
+                  "J1 weighs the error and the input during a set-point step that "
+                  "ends after μ samples. With μ = {} it is {}; no μ gives less "
+                  "than {}.",
+                  law->chosen.settling_steps, figure(law->chosen.J1, 6), figure(law->limit, 6))));
 }
 
 std::string sensitivity_section(const Study& study) {
@@ -50,7 +50,7 @@ std::string sensitivity_section(const Study& study) {
     return section("sensitivity", "Sensitivity (Fig. 4)", body);
   };
   const double speed = study.focus().speed;
-  const Loop loop = close_loop(study.drive, study.controller.law, speed);
+  const Loop loop = close_loop(study.drive, *study.controller.law, speed);
   if (!is_stable(loop))
     return done(paragraph("There is no figure: the loop is unstable at " + rpm(speed) + "."));
   const Peak highest = peak_sensitivity(loop);

@@ -1,12 +1,12 @@
 #include "report/report.hpp"
 
-#include "codegen/splice.hpp"
 #include "core/embedded.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
-#include "io/controller_file.hpp"
-#include "io/junit.hpp"
+#include "methods/controller_file.hpp"
 #include "report/sections.hpp"
+#include "text/fill.hpp"
+#include "text/markup.hpp"
 
 namespace posctl::report {
 
@@ -26,7 +26,7 @@ Report make_report(const Controller& controller, const ReportOptions& options) {
                {{"name", markup_text(spec.name.empty() ? "unnamed drive" : spec.name)},
                 {"description", markup_text(spec.description)},
                 {"verdict", passed ? "PASS" : "FAIL"},
-                {"method", spec.method()},
+                {"method", spec.method.name},
                 {"precision", c_type(options.precision)},
                 {"version", std::string(version())},
                 {"hash", content_hash(controller)},

@@ -4,7 +4,7 @@
 #include <functional>
 #include <string>
 
-#include "model/controller.hpp"
+#include "methods/controller.hpp"
 
 namespace posctl::report {
 

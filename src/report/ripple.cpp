@@ -63,9 +63,10 @@ std::string glossary(const Spec& spec) {
   return html_table(
       {},
       {{{"`position`", "This controller."}},
-       {{"`off`", spec.speed_loop ? "Your speed loop alone."
-                                  : "No compensation: the constant input that holds the speed."}},
-       {{"`time`", spec.speed_loop
+       {{"`off`", spec.method.adds_on
+                      ? "Your speed loop alone."
+                      : "No compensation: the constant input that holds the speed."}},
+       {{"`time`", spec.method.adds_on
                        ? "The same design, with its angle taken from a clock at the design speed."
                        : "The same design, run on a clock that fits the design speed (and, in "
                          "part, its multiples)."}},

@@ -17,7 +17,7 @@ using Amplitudes = std::vector<OrderAmplitude>;
 /// puts around L. One chart has both if they are close.
 std::vector<std::set<int>> panels_of(const Spec& spec, const std::vector<Harmonic>& listed) {
   const int top = listed.empty() ? 1 : listed.back().order;
-  const int samples = spec.speed_loop ? 0 : spec.samples_per_period;
+  const int samples = spec.samples_per_period;
   std::set<int> low;
   std::set<int> images;
   for (const Harmonic& harmonic : listed) {
@@ -137,7 +137,7 @@ std::string spectrum_section(const Study& study) {
     if (!before.empty()) chart.series.push_back(stems(Contender::off, before, panel, floor, -0.15));
     chart.series.push_back(
         stems(Contender::position, after, panel, floor, before.empty() ? 0 : 0.15));
-    if (!study.spec.speed_loop)
+    if (study.spec.method.by_angle())
       chart.x_rules = {{"sampling", static_cast<double>(study.spec.samples_per_period)}};
     chart.height = 190;
     body += charts({chart});
@@ -148,7 +148,7 @@ std::string spectrum_section(const Study& study) {
   std::string text = fmt::format(
       "The orders shown hold {:.0f} % of the mean square that `position` leaves{}.", share,
       share < 99.5 ? "; the rest lies at other orders, or does not repeat with angle" : "");
-  if (!study.spec.speed_loop) {
+  if (study.spec.method.by_angle()) {
     text +=
         " Holding the input between samples puts an image of each order on both sides of the "
         "sampling order. At the samples, an image cannot be told from the order itself.";

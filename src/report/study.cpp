@@ -35,7 +35,7 @@ Vector unjudged_speeds(const Study& study, const Vector& judged, bool chosen) {
   }
   const double near = std::min(0.01, std::log(all.max / all.min) / 50);
   Vector notches;
-  for (int multiple = 1; multiple <= (spec.speed_loop ? 1 : 8); ++multiple) {
+  for (int multiple = 1; multiple <= (spec.method.by_angle() ? 8 : 1); ++multiple) {
     for (const double offset : {0.0, -2 * near, 2 * near}) {
       const double speed = multiple * spec.speed * (1 + offset);
       if (all.contains(speed)) notches.push_back(speed);
@@ -111,7 +111,7 @@ Study::Study(const Controller& controller_, const ReportOptions& options)
       drive(spec),
       precision(options.precision),
       ripple(std::make_shared<const RippleTable>(spec.disturbance.harmonics, spec.period)),
-      review(posctl::review(drive, controller.law)) {
+      review(posctl::review(drive, *controller.law)) {
   stations = plan_stations(*this, options.speeds);
   const int total = (count(kContenders) - 1) * count(stations);
   std::mutex mutex;
@@ -123,7 +123,7 @@ Study::Study(const Controller& controller_, const ReportOptions& options)
   });
   instabilities = speeds() == spec.working_range()
                       ? review.instabilities
-                      : find_instabilities(drive, controller.law, speeds());
+                      : find_instabilities(drive, *controller.law, speeds());
 }
 
 const Station& Study::focus() const {

@@ -1,7 +1,7 @@
 // What every section of a report draws on: the linear review, and each contender across speed.
 #pragma once
 
-#include "design/review.hpp"
+#include "methods/review.hpp"
 #include "report/report.hpp"
 #include "sim/run.hpp"
 

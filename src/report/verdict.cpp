@@ -7,15 +7,9 @@
 namespace posctl::report {
 namespace {
 
-const char* unit_of(const std::string& check) {
-  if (check.ends_with("_db") || check == "no_worse_than_off") return " dB";
-  if (check.ends_with("_periods")) return " periods";
-  return check.find("ripple") != std::string::npos || check.ends_with("_error") ? " rad/s" : "";
-}
-
 TableRow check_row(const Check& check) {
   const auto cell = [&](const std::optional<double>& value, int digits, const std::string& none) {
-    return value ? figure(*value, digits) + unit_of(check.name) : none;
+    return value ? figure(*value, digits) + check.unit : none;
   };
   return {{"`" + check.name + "`", rpm(check.speed), cell(check.value, 4, check.note),
            cell(check.limit, 4, "ok"), cell(check.margin, 3, "–"), check.passed ? "pass" : "FAIL"},
@@ -80,7 +74,7 @@ std::string caveats(const Study& study) {
 
 /// A run can be steady and smooth, and yet not at its set point.
 std::string saturation(const Study& study) {
-  const Range limits = study.spec.actuator.value_or(Range{-kInfinity, kInfinity});
+  const Range limits = study.spec.input_limits();
   Vector limited;
   Vector astray;
   for (const Station& station : study.stations) {
@@ -132,8 +126,9 @@ std::string verdict_section(const Study& study) {
   const std::string where = rpm({checks.front().speed, checks.back().speed});
   std::vector<TableRow> rows{{{"design speed", rpm(study.spec.speed)}}};
   if (study.spec.speed_range) rows.push_back({{"speed range", rpm(study.spec.working_range())}});
-  for (const auto& [label, text] : facts(study.drive, study.controller.law, study.review))
-    rows.push_back({{label, text}, label == "UNSTABLE"});
+  for (const auto& [label, text, alarming] :
+       facts(study.drive, *study.controller.law, study.review))
+    rows.push_back({{label, text}, alarming});
   return fmt::format(
       "<section id=\"verdict\">\n<div class=\"verdict {}\">\n<strong>{}: "
       "{}</strong>\n{}{}{}</div>\n"
@@ -166,7 +161,7 @@ std::string appendix_section(const Study& study) {
   }
   std::vector<TableRow> checks;
   for (const Check& check : study.checks()) {
-    if (!check.passed || check.name.find('.') != std::string::npos)
+    if (!check.passed || check.source != Check::Source::built_in)
       checks.push_back(check_row(check));
   }
   std::string body =

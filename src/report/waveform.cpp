@@ -44,7 +44,7 @@ struct Period {
 double trace_steps(const Spec& spec) {
   const std::vector<Harmonic> listed = merged_harmonics(spec.disturbance);
   const int top = listed.empty() ? 1 : listed.back().order;
-  return std::max(16 * top, spec.speed_loop ? 0 : 8 * spec.samples_per_period);
+  return std::max(16 * top, 8 * spec.samples_per_period);
 }
 
 std::string waveform_section(const Study& study) {
@@ -78,15 +78,15 @@ std::string waveform_section(const Study& study) {
   input.y = fit_axis(
       std::holds_alternative<DcMotor>(spec.plant.form) ? "input, V" : "input, in the plant's unit",
       y_values(input));
-  const Range limits = spec.actuator.value_or(Range{-kInfinity, kInfinity});
+  const Range limits = spec.input_limits();
   input.y_rules = {{"actuator limit", limits.min}, {"actuator limit", limits.max}};
   const Range& used = result->steady->input;
   return done(charts({input}) + charts({error}) +
               paragraph(fmt::format(
                   "The whole input as the plant receives it, after the limits and the dead time{}. "
                   "In steady state it spans {} to {}.",
-                  spec.speed_loop ? ": your PI's output plus the add-on" : "", figure(used.min, 5),
-                  figure(used.max, 5))));
+                  spec.method.adds_on ? ": your PI's output plus the add-on" : "",
+                  figure(used.min, 5), figure(used.max, 5))));
 }
 
 }  // namespace posctl::report

@@ -1,15 +1,23 @@
 // The numbers that the C in this folder needs besides its state.
 //
-// The C names them POSCTL_X (a constant), posctl_x (a table) and POSCTL_HAS_X or POSCTL_NO_X (a
-// feature). Codegen prints them around it, and runtime/host.hpp makes them members of a class that
-// includes it, so both run the same code on the same numbers.
+// The C names them POSCTL_X (a constant or a feature) and posctl_x (a table). Codegen prints them
+// before it, and runtime/host_base.hpp makes them members of a class that includes it, so both run
+// the same code on the same numbers.
 #pragma once
 
 #include <map>
 
-#include "model/controller.hpp"
+#include "drive/spec.hpp"
+#include "tuning/schedule.hpp"
+#include "tuning/start_law.hpp"
 
 namespace posctl {
+
+enum class Precision { single, full };
+
+inline const char* c_type(Precision precision) {
+  return precision == Precision::single ? "float" : "double";
+}
 
 struct RuntimeData {
   enum class Type { real, integer, bits };  // the last is uint32_t
@@ -30,30 +38,34 @@ struct RuntimeData {
 
   std::vector<Constant> constants;
   std::vector<Table> tables;
+  /// HAS_X is for `#if`: it guards the use of a part that may be absent. USES_X is for `if`.
   std::map<std::string, bool, std::less<>> features;
+
+  /// The files that this controller is made of, by their paths under src/, in order.
+  std::vector<std::string> sources;
+  std::vector<std::string> types;    ///< of the state's optional parts, for the header
+  std::vector<std::string> members;  ///< the state's fixed members
+  std::vector<std::string> calls;    ///< the declarations that are not common to all methods
 
   void define(std::string name, Type type, double value, std::string comment);
   void publish(std::string name, Type type, double value, std::string comment);
   /// Adds NODES, `rows`, and `speeds` with the last repeated up to this length.
   void add_schedule(const Schedule& schedule, int length, std::string row_comment);
 
-  /// These throw std::out_of_range for a name that is not there.
+  /// Zero, empty or false for what this controller does not have.
   double constant(std::string_view name) const;
-  const Vector& table(std::string_view name) const;
-  bool has(const std::string& feature) const { return features.at(feature); }
+  Vector table(std::string_view name) const;
+  bool has(const std::string& feature) const {
+    return features.contains(feature) && features.at(feature);
+  }
 };
 
-RuntimeData runtime_data(const Controller& controller);
+/// What every method's C needs.
+RuntimeData common_data(const Spec& spec, const Range& valid_speeds);
 
-/// Each method's own part.
-void add_runtime_data(RuntimeData& data, const Controller& controller, const HinfController& law);
-void add_runtime_data(RuntimeData& data, const Controller& controller,
-                      const ScheduledController& law);
-void add_runtime_data(RuntimeData& data, const Controller& controller,
-                      const HarmonicController& law);
-
-/// What runtime/sampled.c and runtime/edges.c need.
-void add_sampled_data(RuntimeData& data, const Controller& controller);
+/// Adds what a controller that is triggered by angle needs, around the `sources` of its step.
+void add_sampled_data(RuntimeData& data, const Spec& spec, const StartLaw& start,
+                      const std::vector<std::string>& sources);
 
 /// The limit on the output where the spec gives none. Its square fits a float.
 constexpr double kNoLimit = 1e18;

@@ -2,28 +2,47 @@
 #pragma once
 
 #include <memory>
+#include <stdexcept>
 
-#include "model/controller.hpp"
+#include "runtime/data.hpp"
 
 namespace posctl {
 
-/// The generated functions that the simulator calls. Values are rounded to the precision on entry.
+#include "runtime/status.h"
+
+/// The members of the state that vary with the controller, and the size of the whole.
+struct StateLayout {
+  std::string parts;   ///< the declarations before the fixed members
+  std::string arrays;  ///< and after them
+  int bytes = 0;
+};
+
+/// The generated functions, by their own names. Values are rounded to the precision on entry. A
+/// call that this controller does not have throws std::logic_error.
 class Runtime {
  public:
   virtual ~Runtime() = default;
 
   virtual void init(double speed) = 0;
-  /// NAME_step; or, for an add-on, NAME_update and then NAME_total with the PI's output.
-  virtual double step(double reference, double speed, std::uint32_t count, double pi_output) = 0;
-  /// NAME_timer. An add-on has none, and returns its last total.
-  virtual double timer(double reference, double seconds) = 0;
+  virtual unsigned status() = 0;
+  virtual void set_learning(bool on) = 0;
+  virtual void set_compensation(bool on) = 0;
+
+  // If it is triggered by angle.
+  virtual double step(double /*reference*/, double /*speed*/) { absent(); }
+  virtual double timer(double /*reference*/, double /*seconds*/) { absent(); }
+  virtual double capture(std::uint32_t /*ticks*/) { absent(); }
+
+  /// If it adds on: the update for a tick of `dt` seconds, then the total with the loop's output.
+  virtual double update(std::uint32_t /*count*/, double /*reference*/, double /*speed*/,
+                        double /*dt*/, double /*loop_output*/) {
+    absent();
+  }
+
+  virtual StateLayout layout() const = 0;
+
+ private:
+  [[noreturn]] static void absent() { throw std::logic_error("the controller has no such call"); }
 };
-
-std::unique_ptr<Runtime> make_runtime(const Controller& controller, Precision precision);
-
-struct RuntimeData;
-std::unique_ptr<Runtime> host(const HinfController&, RuntimeData data, Precision precision);
-std::unique_ptr<Runtime> host(const ScheduledController&, RuntimeData data, Precision precision);
-std::unique_ptr<Runtime> host(const HarmonicController&, RuntimeData data, Precision precision);
 
 }  // namespace posctl

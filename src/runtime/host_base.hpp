@@ -1,5 +1,9 @@
 // What a class needs in order to #include the C in its body, where functions become member
 // functions and the constants and tables are data members.
+//
+// Such a class serves every controller of its method, so it defines each POSCTL_HAS_X as 1. What
+// this controller lacks is then zero: a constant, or the one element of a table or an array. Code
+// under `#if POSCTL_HAS_X` must do nothing in that case.
 #pragma once
 
 #include "runtime/data.hpp"
@@ -11,8 +15,8 @@
 #define POSCTL_ABS(x) std::abs(x)
 #define POSCTL_MAC(sum, a, b) ((sum) + (a) * (b))
 #define POSCTL_REAL(literal) static_cast<posctl_real>(literal)
-#define POSCTL_ARRAY(name, size) posctl_real* name
-#define POSCTL_NO_CAPTURE  // the simulator measures the speed itself
+
+#define POSCTL_HAS_CAPTURE 0  // the simulator measures the speed itself
 
 #define POSCTL_HOST_REAL(name) const posctl_real POSCTL_##name = to_real(data_.constant(#name))
 #define POSCTL_HOST_INTEGER(name) \
@@ -20,49 +24,56 @@
 #define POSCTL_HOST_BITS(name) \
   const uint32_t POSCTL_##name = static_cast<uint32_t>(data_.constant(#name))
 #define POSCTL_HOST_TABLE(name) const posctl_real* const posctl_##name = table(#name)
-#define POSCTL_HOST_FEATURE(name) const bool POSCTL_HAS_##name = data_.has(#name)
+#define POSCTL_HOST_FEATURE(name) const bool POSCTL_##name = data_.has(#name)
+
+/// In a constructor: a member of the state that is an array of reals, or that may be absent.
+#define POSCTL_HOST_ARRAY(name, size, comment) \
+  state_.name = this->add_array(#name "[" #size "]", size, comment)
+#define POSCTL_HOST_PART(type, name, comment) \
+  this->add_part(#type " " #name, sizeof state_.name, alignof(type), comment)
 
 /// The first lines of a class that derives from HostBase<Real>.
-#define POSCTL_HOST_COMMON           \
-  using posctl_real = Real;          \
-  using HostBase<Real>::data_;       \
-  using HostBase<Real>::to_real;     \
-  using HostBase<Real>::table;       \
-  using HostBase<Real>::array;       \
-  POSCTL_HOST_REAL(MIN_SPEED);       \
-  POSCTL_HOST_REAL(MAX_SPEED);       \
-  POSCTL_HOST_REAL(MIN_OUTPUT);      \
-  POSCTL_HOST_REAL(MAX_OUTPUT);      \
-  POSCTL_HOST_REAL(SPEED_LIMIT);     \
-  POSCTL_HOST_REAL(LIMIT_SHARE);     \
-  POSCTL_HOST_REAL(REFERENCE_SLACK); \
-  POSCTL_HOST_REAL(QUANTUM);         \
-  POSCTL_HOST_INTEGER(MEMORY);       \
+#define POSCTL_HOST_COMMON                                                                \
+  using posctl_real = Real;                                                               \
+  using HostBase<Real>::data_;                                                            \
+  using HostBase<Real>::to_real;                                                          \
+  using HostBase<Real>::table;                                                            \
+  void init(double speed) override { posctl_init(&state_, to_real(speed)); }              \
+  unsigned status() override { return posctl_status(&state_); }                           \
+  void set_learning(bool on) override { posctl_set_learning(&state_, on); }               \
+  void set_compensation(bool on) override { posctl_set_compensation(&state_, on); }       \
+  StateLayout layout() const override { return this->layout_with(sizeof(FixedMembers)); } \
+  POSCTL_HOST_REAL(MIN_SPEED);                                                            \
+  POSCTL_HOST_REAL(MAX_SPEED);                                                            \
+  POSCTL_HOST_REAL(MIN_OUTPUT);                                                           \
+  POSCTL_HOST_REAL(MAX_OUTPUT);                                                           \
+  POSCTL_HOST_REAL(SPEED_LIMIT);                                                          \
+  POSCTL_HOST_REAL(LIMIT_SHARE);                                                          \
+  POSCTL_HOST_REAL(REFERENCE_SLACK);                                                      \
+  POSCTL_HOST_REAL(QUANTUM);                                                              \
+  POSCTL_HOST_INTEGER(MEMORY);                                                            \
   POSCTL_HOST_INTEGER(ANGLES)
 
 /// The same for runtime/sampled.c, with the Runtime that every angle-sampled method has.
-#define POSCTL_HOST_SAMPLED                                                     \
-  POSCTL_HOST_COMMON;                                                           \
-  void init(double speed) override { posctl_init(&state_, to_real(speed)); }    \
-  double step(double reference, double speed, std::uint32_t, double) override { \
-    return posctl_step(&state_, to_real(reference), to_real(speed));            \
-  }                                                                             \
-  double timer(double reference, double seconds) override {                     \
-    return posctl_timer(&state_, to_real(reference), to_real(seconds));         \
-  }                                                                             \
-  POSCTL_HOST_REAL(SAMPLE_ANGLE);                                               \
-  POSCTL_HOST_REAL(TIMER_PERIOD);                                               \
-  POSCTL_HOST_REAL(PERIOD);                                                     \
-  POSCTL_HOST_REAL(SPEED_SLACK);                                                \
-  POSCTL_HOST_REAL(STEADY);                                                     \
-  POSCTL_HOST_REAL(START_LAG);                                                  \
-  POSCTL_HOST_REAL(STALL_TIME);                                                 \
-  POSCTL_HOST_REAL(START_KP);                                                   \
+#define POSCTL_HOST_SAMPLED                                             \
+  POSCTL_HOST_COMMON;                                                   \
+  double step(double reference, double speed) override {                \
+    return posctl_step(&state_, to_real(reference), to_real(speed));    \
+  }                                                                     \
+  double timer(double reference, double seconds) override {             \
+    return posctl_timer(&state_, to_real(reference), to_real(seconds)); \
+  }                                                                     \
+  POSCTL_HOST_REAL(SAMPLE_ANGLE);                                       \
+  POSCTL_HOST_REAL(TIMER_PERIOD);                                       \
+  POSCTL_HOST_REAL(PERIOD);                                             \
+  POSCTL_HOST_REAL(SPEED_SLACK);                                        \
+  POSCTL_HOST_REAL(STEADY);                                             \
+  POSCTL_HOST_REAL(START_LAG);                                          \
+  POSCTL_HOST_REAL(STALL_TIME);                                         \
+  POSCTL_HOST_REAL(START_KP);                                           \
   POSCTL_HOST_REAL(START_KI)
 
 namespace posctl {
-
-#include "runtime/status.h"
 
 template <class Real>
 class HostBase : public Runtime {
@@ -74,9 +85,26 @@ class HostBase : public Runtime {
     return std::abs(x) > std::numeric_limits<Real>::max() ? static_cast<Real>(x * kInfinity)
                                                           : static_cast<Real>(x);
   }
-  Real* array(int size) { return storage_.emplace_back(size).data(); }
+  Real* add_array(const char* declaration, int size, const char* comment) {
+    if (size > 0) layout_.arrays += member(std::string("posctl_real ") + declaration, comment);
+    reals_ += size;
+    return array(size);
+  }
+
+  void add_part(const char* declaration, std::size_t size, std::size_t alignment,
+                const char* comment) {
+    layout_.parts += member(declaration, comment);
+    part_bytes_ = aligned(part_bytes_, alignment) + size;
+  }
+
+  /// The fixed members start with a real and an array follows them, so no padding is shared.
+  StateLayout layout_with(std::size_t fixed_bytes) const {
+    const std::size_t bytes =
+        aligned(part_bytes_, alignof(Real)) + fixed_bytes + reals_ * sizeof(Real);
+    return {layout_.parts, layout_.arrays, static_cast<int>(bytes)};
+  }
   const Real* table(std::string_view name) {
-    const Vector& values = data_.table(name);
+    const Vector values = data_.table(name);
     Real* copy = array(count(values));
     std::transform(values.begin(), values.end(), copy, to_real);
     return copy;
@@ -85,8 +113,30 @@ class HostBase : public Runtime {
   RuntimeData data_;
 
  private:
+  static std::string member(const std::string& declaration, const std::string& comment) {
+    return declaration + (comment.empty() ? ";\n" : "; /* " + comment + " */\n");
+  }
+  static std::size_t aligned(std::size_t bytes, std::size_t alignment) {
+    return (bytes + alignment - 1) / alignment * alignment;
+  }
+  Real* array(int size) { return storage_.emplace_back(std::max(size, 1)).data(); }
+
+  StateLayout layout_;
+  std::size_t part_bytes_ = 0;
+  std::size_t reals_ = 0;
   std::vector<std::vector<Real>> storage_;
 };
+
+/// The state's members for runtime/capture.c.
+struct CaptureMembers {
+  uint32_t capture;
+  uint32_t interval;
+  uint32_t history;
+};
+#define POSCTL_HOST_CAPTURE()                                              \
+  POSCTL_HOST_PART(uint32_t, capture, "the timer at the last edge");       \
+  POSCTL_HOST_PART(uint32_t, interval, "its ticks since the edge before"); \
+  POSCTL_HOST_PART(uint32_t, history, "0: no edge yet; 1: one; 2: two like intervals")
 
 template <template <class> class Host>
 std::unique_ptr<Runtime> host_in(Precision precision, RuntimeData data) {

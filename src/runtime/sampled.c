@@ -1,5 +1,3 @@
-#include "runtime/common.c"
-
 /* For a cell that is less than one period outside the memory. */
 POSCTL_LOCAL int32_t posctl_wrap(int32_t cell) { return cell < 0 ? cell + POSCTL_MEMORY : cell; }
 

@@ -44,7 +44,7 @@ POSCTL_COLD posctl_real posctl_timer(posctl_state* s, posctl_real reference, pos
   s->events = (uint8_t)(s->events & ~(unsigned)POSCTL_EVENT_SAMPLE);
   s->idle = sampled ? 0 : s->idle + seconds;
   const int stalled = s->idle >= POSCTL_STALL_TIME;
-#ifndef POSCTL_NO_CAPTURE
+#if POSCTL_HAS_CAPTURE
   /* The next interval would be short of a wrap of the capture timer. */
   if (s->idle + (stalled ? 2 * seconds : 0) > POSCTL_WRAP_TIME) {
     s->history = 0;

@@ -6,8 +6,8 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
-#include "design/repetitive.hpp"
 #include "lti/factor.hpp"
+#include "tuning/repetitive.hpp"
 
 namespace posctl {
 namespace {
@@ -29,13 +29,9 @@ struct Clocked {
       problem.plants.push_back(SampledSystem(drive.model(), deviated).scaled_by(corner.gain));
     }
     problem.tones = expected_tones(drive, speed, sampling.step);
-    const Sensor& sensor = spec.sensor;
-    const double quantum = sensor.kind == SensorKind::encoder ? sensor.count_angle()
-                           : sensor.timer_rate > 0            ? speed / sensor.timer_rate
-                                                              : 0;
-    // At round speeds a period is a whole number of ticks.
-    problem.noise_repeats = sensor.kind == SensorKind::encoder;
-    problem.angle_noise = quantum / (sampling.step * std::sqrt(12));
+    const Rounding rounding = spec.sensor.rounding(speed);
+    problem.noise_repeats = rounding.repeats;
+    problem.angle_noise = rounding.angle / (sampling.step * std::sqrt(12));
   }
 
   Sampling sampling;
@@ -46,7 +42,7 @@ struct Clocked {
 class TimeRepetitive final : public Regulator {
  public:
   TimeRepetitive(const Setting& setting, const Sampling& sampling, RepetitiveLaw law)
-      : Regulator(setting.sensor),
+      : Regulator(setting),
         sampling_(sampling),
         law_(std::move(law)),
         actuator_(setting.actuator),
@@ -190,7 +186,7 @@ std::unique_ptr<Regulator> make_time_repetitive(const Setting& setting) {
   std::unique_ptr<Regulator> best;
   double to_beat = kInfinity;
   // An encoder is less noisy on a slower clock, so those are tried too for as long as they help.
-  const int slowest = setting.drive.spec().speed_loop ? 16 : 1;
+  const int slowest = setting.drive.spec().method.by_angle() ? 1 : 16;
   for (int divisor = 1; divisor <= slowest; divisor *= 2) {
     const Clocked clocked(setting, divisor);
     const std::optional<RepetitiveFit> fit = fit_on_clock(

@@ -25,14 +25,22 @@ class Checklist {
     }
   }
 
-  void at_most(const std::string& check, Figure value, Figure limit, const char* missing = "") {
-    if (limit) add(check, value, *limit, -1, missing);
+  /// The checks from here on are the user's, and their names start so.
+  void open(Check::Source source, std::string prefix) {
+    source_ = source;
+    prefix_ = std::move(prefix);
+  }
+
+  void at_most(const std::string& check, const char* unit, Figure value, Figure limit,
+               const char* missing = "") {
+    if (limit) add(check, unit, value, *limit, -1, missing);
   }
 
   void reduction(const std::string& check, Figure limit) {
     if (!limit) return;
     const std::optional<SteadyFigures>& steady = comparison_.position().steady;
-    add(check, steady ? steady->reduction_db : std::nullopt, *limit, 1, "`off` did not settle");
+    add(check, " dB", steady ? steady->reduction_db : std::nullopt, *limit, 1,
+        "`off` did not settle");
     const RunResult& off = comparison_.off();
     if (!steady || steady->reduction_db || off.outcome == Outcome::not_settled) return;
     checks_.back().passed = true;
@@ -42,8 +50,9 @@ class Checklist {
   std::vector<Check> take() { return std::move(checks_); }
 
  private:
-  void add(const std::string& check, Figure value, double limit, double sign, const char* missing) {
-    Check result{check, comparison_.speed, value, limit, {}, false, ""};
+  void add(const std::string& check, const char* unit, Figure value, double limit, double sign,
+           const char* missing) {
+    Check result{prefix_ + check, comparison_.speed, value, limit, {}, false, "", source_, unit};
     if (value) {
       result.margin = sign * (*value - limit) + 0.0;
       // Rounding is forgiven; for a reduction, at a limit of 0 dB too.
@@ -57,19 +66,21 @@ class Checklist {
 
   const Comparison& comparison_;
   std::vector<Check> checks_;
+  Check::Source source_ = Check::Source::built_in;
+  std::string prefix_;
 };
 
-void check_requirement(Checklist& list, const std::string& prefix, const Requirement& limits,
+void check_requirement(Checklist& list, const Requirement& limits,
                        const std::optional<SteadyFigures>& steady) {
   const SteadyFigures figures = steady.value_or(SteadyFigures{});
   const auto known = [&](double value) { return steady ? Figure(value) : std::nullopt; };
-  list.reduction(prefix + "min_reduction_db", limits.min_reduction_db);
-  list.at_most(prefix + "max_ripple_rms", known(figures.ripple_rms), limits.max_ripple_rms);
-  list.at_most(prefix + "max_ripple_peak_to_peak", known(figures.ripple_peak_to_peak),
+  list.reduction("min_reduction_db", limits.min_reduction_db);
+  list.at_most("max_ripple_rms", " rad/s", known(figures.ripple_rms), limits.max_ripple_rms);
+  list.at_most("max_ripple_peak_to_peak", " rad/s", known(figures.ripple_peak_to_peak),
                limits.max_ripple_peak_to_peak);
-  list.at_most(prefix + "max_mean_error", known(std::abs(figures.mean_error)),
+  list.at_most("max_mean_error", " rad/s", known(std::abs(figures.mean_error)),
                limits.max_mean_error);
-  list.at_most(prefix + "max_settling_periods", known(figures.settling_periods),
+  list.at_most("max_settling_periods", " periods", known(figures.settling_periods),
                limits.max_settling_periods);
 }
 
@@ -89,11 +100,11 @@ std::vector<Check> check(const Controller& controller, const Drive& drive, const
     if (!limits.speed_range.value_or(spec.speed_range.value_or(Range{0, kInfinity}))
              .contains(speed))
       continue;
-    const std::string prefix = fmt::format("requirements[{}].", i);
-    check_requirement(list, prefix, limits, position.steady);
+    list.open(Check::Source::requirement, fmt::format("requirements[{}].", i));
+    check_requirement(list, limits, position.steady);
     if (!limits.max_sensitivity || !is_model) continue;
-    const Loop loop = close_loop(drive, controller.law, speed);
-    list.at_most(prefix + "max_sensitivity",
+    const Loop loop = close_loop(drive, *controller.law, speed);
+    list.at_most("max_sensitivity", "",
                  is_stable(loop) ? Figure(peak_sensitivity(loop).value) : std::nullopt,
                  limits.max_sensitivity, "unstable");
   }
@@ -102,10 +113,11 @@ std::vector<Check> check(const Controller& controller, const Drive& drive, const
   const int unlisted = scenario.start == Start::rest ? 1 : 0;
   for (int i = 0; i < count(position.transients); ++i) {
     const TransientFigures& figures = position.transients[i];
-    const std::string prefix = i < unlisted ? "start." : fmt::format("events[{}].", i - unlisted);
-    list.at_most(prefix + "max_overshoot", figures.overshoot, scenario.max_overshoot);
-    list.at_most(prefix + "max_dip", figures.dip, scenario.max_dip);
-    list.at_most(prefix + "max_settling_time", figures.settling_time, scenario.max_settling_time,
+    list.open(Check::Source::scenario,
+              i < unlisted ? "start." : fmt::format("events[{}].", i - unlisted));
+    list.at_most("max_overshoot", " rad/s", figures.overshoot, scenario.max_overshoot);
+    list.at_most("max_dip", " rad/s", figures.dip, scenario.max_dip);
+    list.at_most("max_settling_time", " s", figures.settling_time, scenario.max_settling_time,
                  "it did not settle");
   }
   return list.take();

@@ -1,8 +1,8 @@
 // Each limit on `position`, as a named check with a value and a margin.
 #pragma once
 
-#include "model/controller.hpp"
-#include "model/drive.hpp"
+#include "drive/drive.hpp"
+#include "methods/controller.hpp"
 #include "sim/result.hpp"
 
 namespace posctl {

@@ -101,7 +101,7 @@ Vector sweep_speeds(const Spec& spec, double per_octave) {
     ranges.push_back(covered_speeds(spec, requirement));
   for (const Range& part : ranges) {
     speeds.insert(speeds.end(), {part.min, part.max});
-    if (!spec.speed_loop) continue;
+    if (spec.method.by_angle()) continue;
     const double one_count = spec.count_speed();
     for (const double counts :
          {std::ceil(part.min / one_count), std::floor(part.max / one_count)}) {

@@ -15,7 +15,7 @@ Setting setting_of(const Rig& rig, Precision precision) {
   const Scenario& scenario = rig.scenario;
   return {rig.controller,
           rig.drive,
-          {rig.drive.spec(), scenario, first_speed(rig)},
+          scenario,
           precision,
           first_speed(rig),
           rig.timeline.speeds(),
@@ -50,29 +50,8 @@ void LoopRunner::set(double reference, double load, double ripple) {
   if (regulator_->wants_edges && edge_ == 0) aim_at_next_edge();
 }
 
-Shaft LoopRunner::shaft() const {
-  Shaft seen{time_, periods_, rotor_.angle(), rotor_.speed()};
-  if (const double size = rig_.scenario.eccentricity; size != 0) {
-    const double phase = rig_.scenario.eccentricity_phase;
-    seen.angle += size * (std::sin(angle() + phase) - std::sin(phase));
-    seen.speed *= 1 + size * std::cos(angle() + phase);
-  }
-  return seen;
-}
-
 void LoopRunner::aim_at_next_edge() {
-  const double nominal = period_ * (static_cast<double>(++edge_) / samples_per_period_);
-  edge_angle_ = nominal;
-  if (const double size = rig_.scenario.eccentricity; size != 0) {
-    const double phase = rig_.scenario.eccentricity_phase;
-    const double origin = static_cast<double>(periods_) * period_ + phase;
-    for (int i = 0; i < 4; ++i) {
-      edge_angle_ -=
-          (edge_angle_ + size * (std::sin(origin + edge_angle_) - std::sin(phase)) - nominal) /
-          (1 + size * std::cos(origin + edge_angle_));
-    }
-    if (std::abs(edge_angle_ - period_) < 1e-9 * period_) edge_angle_ = period_;
-  }
+  edge_angle_ = regulator_->sensor().error().edge_angle(periods_, ++edge_);
 }
 
 void LoopRunner::command(double input) {

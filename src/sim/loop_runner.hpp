@@ -31,7 +31,7 @@ class LoopRunner {
   const Regulator& regulator() const { return *regulator_; }
 
  private:
-  Shaft shaft() const;
+  Shaft shaft() const { return {time_, periods_, rotor_.angle(), rotor_.speed()}; }
   void command(double input);
   void aim_at_next_edge();
   void run_regulator(bool at_edge);

@@ -2,8 +2,8 @@
 
 #include <stdexcept>
 
-#include "runtime/host.hpp"
 #include "sim/baselines.hpp"
+#include "sim/user_loop.hpp"
 
 namespace posctl {
 namespace {
@@ -11,8 +11,7 @@ namespace {
 /// The equilibrium input and nothing else. It takes the edges only to be measured at them.
 class OpenLoop final : public Regulator {
  public:
-  explicit OpenLoop(const Setting& setting)
-      : Regulator(setting.sensor), steady_(setting.steady_input) {
+  explicit OpenLoop(const Setting& setting) : Regulator(setting), steady_(setting.steady_input) {
     wants_edges = true;
     if (setting.eventful) tick = setting.drive.step(setting.speeds.max);
   }
@@ -31,17 +30,12 @@ class OpenLoop final : public Regulator {
 class RunsLaw : public Regulator {
  protected:
   RunsLaw(const Setting& setting, Contender contender)
-      : Regulator(setting.sensor), drive_(setting.drive), on_clock_(contender == Contender::time) {
+      : Regulator(setting), drive_(setting.drive), on_clock_(contender == Contender::time) {
     if (contender == Contender::off) return;
     const Controller& given = setting.controller;
-    const double design_speed = given.spec.speed;
-    law_ = rounded(
-        on_clock_ ? std::visit([&](const auto& law) { return at_design_speed(law, design_speed); },
-                               given.law)
-                  : given.law,
-        setting.precision);
-    runtime_ =
-        make_runtime({given.spec, *law_, given.valid_speeds, given.start}, setting.precision);
+    law_ = (on_clock_ ? given.law->at_design_speed(given.spec.speed) : given.law)
+               ->rounded(setting.precision);
+    runtime_ = make_runtime({given.spec, law_, given.valid_speeds, given.start}, setting.precision);
     runtime_->init(setting.first_speed);
   }
 
@@ -49,14 +43,13 @@ class RunsLaw : public Regulator {
     const Spec& spec = drive_.spec();
     if (on_clock_) speed = spec.speed;
     const SampledSystem sampled(plant, drive_.sampling(speed, delay - spec.plant.delay));
-    if (!law_) return Loop{sampled, pi_feedback(spec.loop())};
-    return Loop{sampled,
-                std::visit([&](const auto& law) { return feedback(law, spec, speed); }, *law_)};
+    if (!law_) return Loop{sampled, user_feedback(spec.loop())};
+    return Loop{sampled, law_->feedback(spec, speed)};
   }
 
   const Drive& drive_;
   bool on_clock_;
-  std::optional<Law> law_;
+  LawPtr law_;
   std::unique_ptr<Runtime> runtime_;
 };
 
@@ -69,11 +62,11 @@ class Sampled final : public RunsLaw {
     if (!on_clock_ && setting.eventful) tick = setting.controller.start.tick / 2;
   }
   double on_edge(const Shaft& shaft, double reference) override {
-    return runtime_->step(reference, sensor_.at_edge(shaft), 0, 0);
+    return runtime_->step(reference, sensor_.at_edge(shaft));
   }
   double on_tick(const Shaft& shaft, double reference) override {
     if (!on_clock_) return runtime_->timer(reference, tick);
-    return runtime_->step(reference, sensor_.at_tick(shaft, tick), 0, 0);
+    return runtime_->step(reference, sensor_.at_tick(shaft, tick));
   }
 };
 
@@ -82,42 +75,27 @@ class WithSpeedLoop final : public RunsLaw {
  public:
   WithSpeedLoop(const Setting& setting, Contender contender)
       : RunsLaw(setting, contender),
-        gains_(drive_.spec().loop()),
-        actuator_(setting.actuator),
-        in_float_(setting.precision == Precision::single),
-        integral_(setting.steady_input * setting.first_speed) {
-    tick = 1 / gains_.rate;
+        loop_(drive_.spec().loop(), setting.actuator, setting.steady_input * setting.first_speed),
+        in_float_(setting.precision == Precision::single) {
+    tick = 1 / drive_.spec().loop().rate;
   }
   double on_tick(const Shaft& shaft, double reference) override {
     const Spec& spec = drive_.spec();
     const double speed = sensor_.at_tick(shaft, tick);
-    const double error = reference - speed;
-    // As any PI in a product does, it stops integrating into a limit.
-    const double wanted = gains_.kp * error + integral_;
-    const double step = gains_.ki * tick * error;
-    if (step > 0 ? wanted < actuator_.max : wanted > actuator_.min) integral_ += step;
-    double output = std::clamp(gains_.kp * error + integral_, -1e18, 1e18);
+    double output = std::clamp(loop_.tick(reference, speed, tick), -kNoLimit, kNoLimit);
     // Rounded with or without the add-on, so that one that adds nothing changes nothing.
     if (in_float_) output = static_cast<float>(output);
     if (!runtime_) return output;
     clock_count_ += std::copysign(spec.speed / spec.count_speed(), reference);
-    const std::uint32_t counter =
-        on_clock_ ? sensor_.counter_for(std::llround(clock_count_)) : sensor_.counter();
-    return runtime_->step(reference, speed, counter, output);
+    const std::int64_t count = on_clock_ ? std::llround(clock_count_) : sensor_.count();
+    return runtime_->update(counter_at(spec.encoder(), count), reference, speed, tick, output);
   }
 
  private:
-  SpeedLoop gains_;
-  Range actuator_;
+  UserLoop loop_;
   bool in_float_;
-  double integral_;
   double clock_count_ = 0;  // what the encoder would read at the design speed
 };
-
-Schedule constant_schedule(const Schedule& schedule, double speed) {
-  const Vector row = schedule.at(speed);
-  return {{0, 1e6 * speed}, {row, row}};
-}
 
 }  // namespace
 
@@ -128,22 +106,11 @@ double Regulator::on_tick(const Shaft&, double) {
   throw std::logic_error("no clock was asked for");
 }
 
-Law at_design_speed(const HinfController& law, double /*speed*/) { return law; }
-
-Law at_design_speed(const ScheduledController& law, double speed) {
-  ScheduledController fixed = law;
-  fixed.schedule = constant_schedule(law.schedule, speed);
-  return fixed;
-}
-
-Law at_design_speed(const HarmonicController& law, double speed) {
-  return HarmonicController{law.orders, 0, law.hold_rate, constant_schedule(law.schedule, speed)};
-}
-
 std::unique_ptr<Regulator> make_regulator(Contender contender, const Setting& setting) {
   if (contender == Contender::pi) return make_tuned_pi(setting);
   if (contender == Contender::repetitive) return make_time_repetitive(setting);
-  if (setting.drive.spec().speed_loop) return std::make_unique<WithSpeedLoop>(setting, contender);
+  if (setting.drive.spec().method.adds_on)
+    return std::make_unique<WithSpeedLoop>(setting, contender);
   if (contender == Contender::off) return std::make_unique<OpenLoop>(setting);
   return std::make_unique<Sampled>(setting, contender);
 }

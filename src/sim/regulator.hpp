@@ -3,16 +3,30 @@
 
 #include <memory>
 
-#include "analysis/loop.hpp"
+#include "methods/controller.hpp"
 #include "sim/result.hpp"
 #include "sim/sensor.hpp"
 
 namespace posctl {
 
+/// What a regulator is built from.
+struct Setting {
+  const Controller& controller;
+  const Drive& drive;  ///< the model
+  const Scenario& scenario;
+  Precision precision;
+  double first_speed;   ///< of the shaft
+  Range speeds;         ///< the magnitudes of the set points to come
+  double steady_input;  ///< that holds the true plant at 1 rad/s
+  Range actuator;
+  bool eventful;  ///< the set point or the load will change, or the shaft starts at rest
+};
+
 /// Each call returns the input to hold from then on.
 class Regulator {
  public:
-  explicit Regulator(const SpeedSensor& sensor) : sensor_(sensor) {}
+  explicit Regulator(const Setting& setting)
+      : sensor_(setting.drive.spec(), setting.scenario, setting.first_speed) {}
   virtual ~Regulator() = default;
 
   virtual double on_edge(const Shaft& shaft, double reference);
@@ -20,7 +34,7 @@ class Regulator {
   /// The linear loop around this plant at this speed; nothing if there is no feedback.
   virtual std::optional<Loop> loop(const ZeroPoleGain& plant, double delay, double speed) const = 0;
 
-  double measured() const { return sensor_.last(); }
+  const SpeedSensor& sensor() const { return sensor_; }
 
   bool wants_edges = false;   ///< at each sample angle
   double tick = 0;            ///< s; 0 for no clock
@@ -30,25 +44,7 @@ class Regulator {
   SpeedSensor sensor_;
 };
 
-/// What a regulator is built from.
-struct Setting {
-  const Controller& controller;
-  const Drive& drive;  ///< the model
-  SpeedSensor sensor;
-  Precision precision;
-  double first_speed;   ///< of the shaft
-  Range speeds;         ///< the magnitudes of the set points to come
-  double steady_input;  ///< that holds the true plant at 1 rad/s
-  Range actuator;
-  bool eventful;  ///< the set point or the load will change, or the shaft starts at rest
-};
-
 /// Throws an infeasible Error "baseline" if `pi` or `repetitive` cannot be tuned for this plant.
 std::unique_ptr<Regulator> make_regulator(Contender contender, const Setting& setting);
-
-/// The law that `time` runs: the one for the design speed, at every speed.
-Law at_design_speed(const HinfController& law, double speed);
-Law at_design_speed(const ScheduledController& law, double speed);
-Law at_design_speed(const HarmonicController& law, double speed);
 
 }  // namespace posctl

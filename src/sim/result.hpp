@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "model/scenario.hpp"
+#include "drive/scenario.hpp"
 
 namespace posctl {
 
@@ -68,6 +68,8 @@ struct RunResult {
 
 /// A limit at one speed. The margin is positive if it is met.
 struct Check {
+  enum class Source { built_in, requirement, scenario };
+
   std::string name;  ///< such as "requirements[0].min_reduction_db"
   double speed = 0;
   std::optional<double> value;  ///< empty if there is no figure; `note` then says why
@@ -75,6 +77,8 @@ struct Check {
   std::optional<double> margin;
   bool passed = false;
   std::string note;
+  Source source = Source::built_in;
+  const char* unit = "";  ///< of the value, after a space
 };
 
 /// The contenders in one scenario, `off` and `position` first.

@@ -14,15 +14,14 @@ Rig::Rig(const Controller& controller_, const Drive& drive_, const Scenario& sce
       scenario(scenario_),
       timeline(scenario, scenario.speed.value_or(drive.spec().speed)),
       plant(scenario.plant ? minimal_model(*scenario.plant) : drive.model()),
-      actuator(
-          scenario.actuator.value_or(drive.spec().actuator.value_or(Range{-kInfinity, kInfinity}))),
+      actuator(scenario.actuator.value_or(drive.spec().input_limits())),
       ripple(std::move(ripple_)) {
   const Spec& spec = drive.spec();
   const Plant& given = scenario.plant ? *scenario.plant : spec.plant;
   delay = std::max(0.0, given.delay + scenario.extra_delay);
-  if (timeline.reverses() && !spec.speed_loop) {
+  if (timeline.reverses() && !spec.method.reverses) {
     throw input_error("speed",
-                      fmt::format("the method \"{}\" runs in one direction only", spec.method()),
+                      fmt::format("the method \"{}\" runs in one direction only", spec.method.name),
                       "Use positive speeds, or the method \"harmonic\".");
   }
   if (!std::isfinite(inverse_dc_gain(plant))) {

@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "model/controller.hpp"
-#include "model/drive.hpp"
+#include "drive/drive.hpp"
+#include "methods/controller.hpp"
 #include "sim/ripple_table.hpp"
 #include "sim/timeline.hpp"
 

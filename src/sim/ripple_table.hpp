@@ -4,7 +4,7 @@
 #include <array>
 #include <cstdint>
 
-#include "model/spec.hpp"
+#include "drive/spec.hpp"
 
 namespace posctl {
 

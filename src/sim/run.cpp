@@ -115,7 +115,7 @@ class Run {
             runner_.angle(),
             reference_,
             runner_.speed(),
-            runner_.regulator().measured(),
+            runner_.regulator().sensor().last(),
             runner_.applied_input(),
             runner_.disturbance(),
             runner_.sampled(),

@@ -1,17 +1,22 @@
 // What a controller is told of the shaft.
 #pragma once
 
+#include <memory>
+
 #include "core/random.hpp"
-#include "model/scenario.hpp"
+#include "sim/angle_error.hpp"
 
 namespace posctl {
 
-/// The shaft at one instant, with the sensor's eccentricity already in it.
-struct Shaft {
-  double time = 0;
-  std::int64_t periods = 0;
-  double angle = 0;  ///< from the start of that period
-  double speed = 0;
+/// Each kind of sensor has one. The shaft is as the sensor sees it. A reading is empty until there
+/// is a new one.
+class SensorReader {
+ public:
+  virtual ~SensorReader() = default;
+  virtual std::optional<double> at_edge(const Shaft& shaft) = 0;
+  virtual std::optional<double> at_tick(const Shaft& shaft, double tick, Random& random) = 0;
+  /// At the last tick, for a sensor that counts.
+  virtual std::int64_t count() const { return 0; }
 };
 
 class SpeedSensor {
@@ -20,31 +25,28 @@ class SpeedSensor {
   SpeedSensor(const Spec& spec, const Scenario& scenario, double speed);
 
   /// At a sample angle.
-  double at_edge(const Shaft& shaft);
+  double at_edge(const Shaft& shaft) { return noisy(reader_->at_edge(error_.seen(shaft))); }
   /// On a clock. An edge_timing sensor then gives the mean speed over the tick, with as much
   /// jitter as its timer has.
-  double at_tick(const Shaft& shaft, double tick);
-  /// The encoder's counter at the last tick.
-  std::uint32_t counter() const { return counter_for(count_); }
-  std::uint32_t counter_for(std::int64_t count) const;
+  double at_tick(const Shaft& shaft, double tick) {
+    return noisy(reader_->at_tick(error_.seen(shaft), tick, random_));
+  }
+
+  std::int64_t count() const { return reader_->count(); }
   double last() const { return last_; }
+  const AngleError& error() const { return error_; }
 
  private:
-  double noisy(double speed);
+  double noisy(const std::optional<double>& speed);
 
-  Sensor sensor_;
-  double period_;
-  double sample_angle_;
+  AngleError error_;
+  std::unique_ptr<SensorReader> reader_;
   double noise_;
   Random random_;
   double last_;
-  double filtered_;
-  bool first_ = true;
-  double edge_time_ = 0;
-  Shaft previous_;
-  std::int64_t count_ = 0;
-  std::int64_t counts_per_period_;
-  double filter_share_ = 1;
 };
+
+/// What the encoder's counter shows at this count.
+std::uint32_t counter_at(const Encoder& encoder, std::int64_t count);
 
 }  // namespace posctl

@@ -1,7 +1,7 @@
 // A scenario's set point, load and ripple factor against time.
 #pragma once
 
-#include "model/scenario.hpp"
+#include "drive/scenario.hpp"
 
 namespace posctl {
 

@@ -35,7 +35,8 @@ Vector try_through_range(const Controller& controller, const Drive& drive) {
     const auto failed = std::ranges::find(results[i].checks, false, &Check::passed);
     if (failed == results[i].checks.end()) continue;
     failing.push_back({speeds[std::max(i - 1, 0)], speeds[std::min(i + 1, count(speeds) - 1)]});
-    if (field.empty()) field = failed->name.starts_with("req") ? failed->name : "speed_range";
+    if (field.empty())
+      field = failed->source == Check::Source::requirement ? failed->name : "speed_range";
     if (count(failing) > 3) continue;
     message += fmt::format("{}at {} {}", message.empty() ? "in simulation, " : "; ", rpm(speeds[i]),
                            describe(*failed));

@@ -2,8 +2,8 @@
 // requirement there.
 #pragma once
 
-#include "model/controller.hpp"
-#include "model/drive.hpp"
+#include "drive/drive.hpp"
+#include "methods/controller.hpp"
 
 namespace posctl {
 

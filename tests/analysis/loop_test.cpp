@@ -33,15 +33,15 @@ double densest_peak(const Loop& loop, int points) {
 TEST_CASE("the paper's loop: stable from 487.8 rpm, 6.47 ms of delay margin, 0.331 a period") {
   const Controller& controller = designed("paper");
   const Drive drive(controller.spec);
-  const StableSpeeds stable = stable_speeds(drive, controller.law);
+  const StableSpeeds stable = stable_speeds(drive, *controller.law);
   CHECK(stable.range.min / kRpm == near(487.8, 1.1e-4));
   CHECK(stable.bounded_below);
   CHECK_FALSE(stable.bounded_above);
-  const Margins margins = margins_at(drive, controller.law, 1000 * kRpm);
+  const Margins margins = margins_at(drive, *controller.law, 1000 * kRpm);
   CHECK(margins.delay == near(6.47e-3, 8e-4));
   CHECK(margins.gain.max == near(2, 1e-4));
-  CHECK(figures_at(drive, controller.law, 1000 * kRpm).peak_sensitivity == near(2, 1e-4));
-  CHECK(figures_at(drive, controller.law, 1500 * kRpm).convergence == near(0.331, 1.6e-3));
+  CHECK(figures_at(drive, *controller.law, 1000 * kRpm).peak_sensitivity == near(2, 1e-4));
+  CHECK(figures_at(drive, *controller.law, 1500 * kRpm).convergence == near(0.331, 1.6e-3));
 }
 
 TEST_CASE("the winding count agrees with the roots of the characteristic polynomial") {
@@ -57,8 +57,8 @@ TEST_CASE("the winding count agrees with the roots of the characteristic polynom
       CAPTURE(name);
       CAPTURE(i);
       const double radius =
-          spectral_radius(drive, std::get<HinfController>(controller.law).C2, speed, gain);
-      const Loop loop = close_loop(drive, controller.law, speed, {gain, 0});
+          spectral_radius(drive, law_as<HinfController>(controller).C2, speed, gain);
+      const Loop loop = close_loop(drive, *controller.law, speed, {gain, 0});
       CHECK(is_stable(loop) == (radius < 1));
       CHECK(convergence_per_period(loop) == near(std::pow(radius, loop.steps_per_period), 2e-4));
       unstable += radius < 1 ? 0 : 1;
@@ -76,7 +76,7 @@ TEST_CASE("the peak agrees with a dense grid, for every method") {
                                     {"harmonic_d5065", 950}}) {
     const Controller& controller = designed(name);
     CAPTURE(controller.spec.name);
-    const Loop loop = close_loop(Drive(controller.spec), controller.law, speed * kRpm);
+    const Loop loop = close_loop(Drive(controller.spec), *controller.law, speed * kRpm);
     const double dense = densest_peak(loop, 200'000);
     CHECK(peak_sensitivity(loop).value >= dense * (1 - 2e-4));
     CHECK(peak_sensitivity(loop).value <= dense * 1.003);
@@ -98,10 +98,10 @@ TEST_CASE("instabilities are found at the corners, with their edges") {
   controller.spec.uncertainty.gain = 0.3;
   const Drive drive(controller.spec);
   const std::vector<Instability> found =
-      find_instabilities(drive, controller.law, {400 * kRpm, 3000 * kRpm});
+      find_instabilities(drive, *controller.law, {400 * kRpm, 3000 * kRpm});
   REQUIRE(found.size() == 2);
   CHECK(found[0].speeds.max / kRpm == near(487.8, 1.1e-4));
   CHECK(found[1].corner.gain == 1.3);
-  const Rational& c2 = std::get<HinfController>(controller.law).C2;
+  const Rational& c2 = law_as<HinfController>(controller).C2;
   CHECK(spectral_radius(drive, c2, found[1].speeds.max, 1.3) == near(1, 1e-5));
 }

@@ -56,7 +56,7 @@ class Help(Workspace):
 
     def test_the_reference_has_each_error_code(self):
         thrown = r'(?:infeasible\(|Kind::(?:input|infeasible),)\s*"([a-z_]+)"'
-        sources = [*ROOT.glob("src/*/*.?pp"), *ROOT.glob("cli/*.cpp")]
+        sources = [*ROOT.glob("src/**/*.?pp"), *ROOT.glob("cli/*.cpp")]
         codes = {code for path in sources for code in re.findall(thrown, path.read_text())}
         table = REFERENCE.read_text().split("\n## Errors")[1]
         self.assertEqual(set(re.findall(r"^\| `([a-z_]+)`", table, re.M)), codes)

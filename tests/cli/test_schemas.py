@@ -2,7 +2,6 @@
 
 import copy
 import json
-import sys
 import unittest
 
 from jsonschema import Draft202012Validator
@@ -41,9 +40,6 @@ class Schemas(Workspace):
                     self.assertIn(part["$ref"].removeprefix("#/$defs/"), schema["$defs"], kind)
                 for name, rules in part.get("properties", {}).items():
                     self.assertTrue(rules.get("description"), (kind, path, name))
-
-    def test_the_generated_ones_are_up_to_date(self):
-        self.command(sys.executable, "-B", ROOT / "schemas" / "generate", "--check")
 
     def test_plant_files(self):
         for path in [*EXAMPLES, *PLANTS, ROOT / "examples" / "firmware" / "plant.json"]:

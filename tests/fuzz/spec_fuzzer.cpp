@@ -1,15 +1,15 @@
-// Any bytes give an input Error with a remedy, or a Spec whose canonical form reads back the same.
+// Any bytes give an input Error with a remedy, or a PlantFile whose canonical form reads back the
+// same.
 #include <cstdint>
 #include <cstdlib>
 #include <nlohmann/json.hpp>
 
 #include "core/error.hpp"
-#include "io/spec_reader.hpp"
-#include "io/spec_writer.hpp"
+#include "methods/plant_file.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace posctl;
-  Spec spec;
+  PlantFile spec;
   try {
     spec = parse_spec({reinterpret_cast<const char*>(data), size});
   } catch (const Error& error) {

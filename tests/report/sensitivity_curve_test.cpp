@@ -4,8 +4,7 @@
 
 #include <algorithm>
 
-#include "design/design.hpp"
-#include "io/controller_file.hpp"
+#include "support/fixtures.hpp"
 
 using namespace posctl;
 using namespace posctl::report;
@@ -16,9 +15,9 @@ namespace {
 /// column either way, and the top is the peak.
 void check_curve(const std::string& name, double speed_factor) {
   CAPTURE(name);
-  const Drive drive(load_any_spec(POSCTL_SOURCE_DIR "/tests/cases/" + name + ".json"));
-  const Law law = design(drive).controller.law;
-  const Loop loop = close_loop(drive, law, speed_factor * drive.spec().speed);
+  const Controller& controller = test::designed(name);
+  const Drive drive(controller.spec);
+  const Loop loop = close_loop(drive, *controller.law, speed_factor * drive.spec().speed);
   const Peak highest = peak_sensitivity(loop);
   const Axis orders{"", {0.1, loop.steps_per_period / 2}, true};
   const std::vector<Dot> dots = sensitivity_curve(loop, highest, orders);

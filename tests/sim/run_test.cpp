@@ -1,10 +1,10 @@
 #include <nlohmann/json.hpp>
 
 #include "core/quantity.hpp"
-#include "io/file.hpp"
-#include "io/scenario_reader.hpp"
-#include "io/spec_reader.hpp"
+#include "drive/scenario_reader.hpp"
+#include "methods/plant_file.hpp"
 #include "support/fixtures.hpp"
+#include "text/file.hpp"
 
 using namespace posctl;
 using namespace posctl::test;
@@ -13,7 +13,7 @@ namespace {
 
 Comparison example(const std::string& drive, const std::string& scenario) {
   const std::string folder = POSCTL_SOURCE_DIR "/examples/";
-  const Spec spec = load_spec(folder + drive + ".json");
+  const PlantFile spec = load_spec(folder + drive + ".json");
   return simulate(designed(spec), load_scenario(folder + "scenarios/" + scenario + ".json", &spec));
 }
 
@@ -76,10 +76,10 @@ TEST_CASE(
 }
 
 TEST_CASE("the usual step is within 0.1 % of a 16 times finer one") {
-  Spec stiff = load_case("hinf_sampling_zero");
+  PlantFile stiff = load_case("hinf_sampling_zero");
   stiff.plant.form = ZeroPoleGain{{}, {-190, -190e3}, 25 * 190 * 190e3};
-  Spec slow = load_case("scheduled_paper");
-  slow.sensor.timer_rate = 0;
+  PlantFile slow = load_case("scheduled_paper");
+  slow.sensor.kind = EdgeTimer{};
   for (const auto& [controller, rpm] : {std::pair(designed("paper"), 1500.0),
                                         {designed("hinf_sampling_zero"), 800},
                                         {designed("hinf_resonant"), 750},

@@ -2,15 +2,15 @@
 
 #include <map>
 
-#include "io/spec_reader.hpp"
+#include "methods/plant_file.hpp"
 
 namespace posctl::test {
 
-Spec load_case(const std::string& name) {
+PlantFile load_case(const std::string& name) {
   return load_spec(POSCTL_SOURCE_DIR "/tests/cases/" + name + ".json");
 }
 
-Controller designed(const Spec& spec) { return design(Drive(spec)).controller; }
+Controller designed(const PlantFile& spec) { return design(spec).controller; }
 
 const Controller& designed(const std::string& name) {
   static std::map<std::string, Controller> cache;

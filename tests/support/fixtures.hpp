@@ -7,8 +7,9 @@
 
 #include "core/error.hpp"
 #include "core/random.hpp"
-#include "design/design.hpp"
+#include "methods/design.hpp"
 #include "sim/compare.hpp"
+#include "support/methods.hpp"
 
 namespace posctl::test {
 
@@ -18,10 +19,10 @@ inline doctest::Approx near(double value, double relative) {
 }
 
 /// A plant file of tests/cases.
-Spec load_case(const std::string& name);
+PlantFile load_case(const std::string& name);
 /// Its controller, designed once.
 const Controller& designed(const std::string& name);
-Controller designed(const Spec& spec);
+Controller designed(const PlantFile& spec);
 
 /// The Error that `work` throws; fails the test if there is none.
 Error error_of(const std::function<void()>& work);

@@ -1,0 +1,56 @@
+// scenario.json as plain data, in SI: what happens to the drive, and how it differs from its model.
+#pragma once
+
+#include "drive/spec.hpp"
+
+namespace posctl {
+
+/// One quantity moves to a new value: at once, or along a straight line in time.
+/// In the file the key names the quantity: {"at": "1 s", "speed": "1500 rpm", "over": "2 s"}.
+struct Event {
+  enum class What {
+    speed,   ///< the set point, of either sign
+    load,    ///< opposes forward motion; N m if the ripple is a torque, else in units of the input
+    ripple,  ///< the factor on the spec's disturbance
+  };
+  What what = What::speed;
+  double at = 0;    ///< s, not negative
+  double over = 0;  ///< s, not negative
+  double value = 0;
+};
+
+enum class Start {
+  steady,  ///< the controller has settled at `speed` before the clock starts
+  empty,   ///< in equilibrium at `speed`, nothing learned
+  rest,    ///< standing still, nothing learned, with the set point at `speed`
+};
+
+struct Scenario {
+  std::string name;
+  std::string description;
+  std::optional<double> speed;  ///< the first set point, not zero; default the design speed
+  Start start = Start::steady;
+  double load = 0;             ///< until an event moves it
+  double ripple = 1;           ///< until an event moves it
+  double ripple_per_load = 0;  ///< the ripple's factor is ripple + ripple_per_load * load
+  std::vector<Event> events;   ///< by time; two on one quantity do not overlap
+
+  double noise = 0;        ///< RMS of white noise on the measured speed, rad/s
+  std::uint64_t seed = 1;  ///< of the noise
+  /// The sensor reads theta + amplitude * sin(theta + phase). In the file: "eccentricity":
+  /// {"amplitude": "0.05 deg", "phase": 0}. The amplitude is 0 to 0.2 rad.
+  double eccentricity = 0;
+  double eccentricity_phase = 0;
+  double friction = 0;            ///< Coulomb friction, in the units of the load; not negative
+  std::optional<Range> actuator;  ///< the true limits, in place of the spec's
+  std::optional<Plant> plant;     ///< the true plant, in place of the spec's
+  double gain = 1;                ///< a positive factor on the true plant's input
+  double extra_delay = 0;         ///< s, added to the true plant's dead time; of either sign
+
+  /// Limits on every event, in rad/s and s. In the file: an object "requirements".
+  std::optional<double> max_overshoot;
+  std::optional<double> max_dip;
+  std::optional<double> max_settling_time;
+};
+
+}  // namespace posctl

@@ -1,0 +1,62 @@
+// A plant file as plain data, in SI, but for its method's options. drive/spec_keys.hpp guarantees
+// every rule stated here.
+#pragma once
+
+#include <cmath>
+
+#include "drive/disturbance.hpp"
+#include "drive/requirement.hpp"
+#include "drive/sensor.hpp"
+#include "drive/speed_loop.hpp"
+
+namespace posctl {
+
+struct Uncertainty {
+  double gain = 0;   ///< the true gain is within 1 +- gain of the model's; below 1
+  double delay = 0;  ///< the true dead time is within +- delay of the model's, and not negative
+};
+
+/// What a method is. The rest of posctl asks this, and never which method it is.
+struct MethodTraits {
+  const char* name = "";
+  Trigger trigger = Trigger::angle;
+  bool adds_on = false;   ///< to the user's own loop; otherwise it is the whole controller
+  bool reverses = false;  ///< it also runs backwards
+  int least_samples = 0;  ///< in a period, if it is triggered by angle
+
+  bool by_angle() const { return trigger == Trigger::angle; }
+};
+
+struct Spec {
+  std::string name;  ///< valid UTF-8, like every string here
+  std::string description;
+  Plant plant;
+  double speed = 0;                  ///< the design speed, positive
+  std::optional<Range> speed_range;  ///< positive, min <= max; need not hold `speed`
+  double period = kTwoPi;            ///< T, rad
+  int samples_per_period = 0;        ///< L, at least 2; 0 for a method that runs on a clock
+  Disturbance disturbance;
+  Sensor sensor;
+  std::optional<Range> actuator;        ///< min < max; a side that is not given is infinite
+  std::optional<SpeedLoop> speed_loop;  ///< there if the method adds on
+  Uncertainty uncertainty;
+  MethodTraits method;
+  std::vector<Requirement> requirements;
+
+  double sample_angle() const { return period / samples_per_period; }
+  /// For an add-on.
+  SpeedLoop loop() const { return speed_loop.value_or(SpeedLoop{}); }
+  /// For a method that runs on a clock.
+  const Encoder& encoder() const { return std::get<Encoder>(sensor.kind); }
+  std::int64_t counts_per_period() const {
+    return std::llround(static_cast<double>(encoder().counts_per_rev) * period / kTwoPi);
+  }
+  /// The speed of one count in each tick of the speed loop.
+  double count_speed() const { return encoder().count_angle() * loop().rate; }
+  /// The speeds that must work: speed_range, or else the design speed alone.
+  Range working_range() const { return speed_range.value_or(Range{speed, speed}); }
+  /// The limits of the input; infinite where there is none.
+  Range input_limits() const { return actuator.value_or(Range{-kInfinity, kInfinity}); }
+};
+
+}  // namespace posctl

@@ -1,0 +1,98 @@
+#include "drive/spec_keys.hpp"
+
+#include <fmt/core.h>
+
+#include "core/limits.hpp"
+#include "drive/bounds.hpp"
+
+namespace posctl {
+
+namespace {
+
+void check_ratio(const Field& field, const Range& range) {
+  if (Range{1, limits::kSpeedRatio}.contains(range.max / range.min)) return;
+  field.fail(fmt::format("the highest speed is {:.6g} times the lowest, and the limit is {}",
+                         range.max / range.min, limits::kSpeedRatio),
+             "narrow the range");
+}
+
+/// Refuses what the method cannot use, and asks for what it needs.
+void check_fit(const Field& root, Spec& spec) {
+  const MethodTraits& method = spec.method;
+  const Field design = root.optional("design").value_or(root);
+  if (method.adds_on && !spec.speed_loop) {
+    design.fail(fmt::format("the method {} adds to your own speed loop, but speed_loop is missing",
+                            method.name),
+                R"(add "speed_loop": {"rate": "8 kHz", "kp": ..., "ki": ...})");
+  }
+  if (!method.adds_on && spec.speed_loop) {
+    root.required("speed_loop")
+        .fail(fmt::format("the method {} is a whole speed controller, and cannot use speed_loop",
+                          method.name),
+              "remove speed_loop, or set design.method to \"harmonic\" to add to your own loop");
+  }
+  if (spec.sensor.trigger() != method.trigger) {
+    root.optional("sensor").value_or(design).fail(
+        fmt::format("the method {} runs {}, and cannot use a sensor of the kind {}", method.name,
+                    method.by_angle() ? "by angle" : "on a clock", spec.sensor.name()),
+        method.by_angle() ? R"(set sensor.kind to "edge_timing", or design.method to "harmonic")"
+                          : R"(write "sensor": {"kind": "encoder", "counts_per_rev": ...})");
+  }
+  if (method.by_angle()) {
+    root.required(
+        "samples_per_period",
+        fmt::format("the method {} needs it: give more than twice the highest order of the ripple",
+                    method.name));
+  } else {
+    spec.samples_per_period = 0;  // checked and then dropped, so that one file suits each method
+  }
+}
+
+}  // namespace
+
+Key spec_key(Spec& spec, bool by_torque, const Key& design) {
+  using enum Dimension;
+  const auto limits_key = [&spec](Range& range) {
+    return actuator_key(
+        range, [&spec] { return &spec.plant; },
+        "Limits of the plant's input, in its own units; volts for a dc_motor.");
+  };
+  return object_key(
+             "",
+             {text_key("name", spec.name, "Free text. It also names the generated C files."),
+              text_key("description", spec.description, "Free text."),
+              plant_key(
+                  spec.plant, [by_torque] { return by_torque; },
+                  "A continuous-time, strictly proper model from one input to the speed in rad/s.")
+                  .required(R"(add a model, as in "plant": {"num": [2], "den": [0.1, 1]})"),
+              quantity_key("speed", spec.speed, speed, bounds::kSpeed, "The design speed.")
+                  .required(R"(add the design speed, as in "speed": "1000 rpm")"),
+              speed_range_key(spec.speed_range, "The speeds that must work: at most 1000 to 1.")
+                  .then([&spec](const Field& field) { check_ratio(field, spec.working_range()); }),
+              quantity_key("period", spec.period, angle, bounds::kPeriod,
+                           "The angle after which the ripple repeats."),
+              integer_key(
+                  "samples_per_period", spec.samples_per_period, spec.method.least_samples,
+                  limits::kSamplesPerPeriod,
+                  "L: how often a controller that is triggered by angle runs in one period.")
+                  .sparse(),
+              disturbance_key(spec.disturbance, spec.plant), sensor_key(spec.sensor, spec.period),
+              optional_key(spec.actuator, limits_key).then([&spec](const Field&) {
+                if (spec.actuator == Range{-kInfinity, kInfinity}) spec.actuator.reset();
+              }),
+              optional_key(spec.speed_loop, speed_loop_key),
+              object_key(
+                  "uncertainty",
+                  {quantity_key("gain", spec.uncertainty.gain, fraction, bounds::kBelowOne,
+                                R"(0.3 or "30 %" means that the gain is within 30 % either way.)"),
+                   quantity_key("delay", spec.uncertainty.delay, time, bounds::kDuration,
+                                "The dead time is within this of the model's.")},
+                  "How far the true plant may be from the model."),
+              design, requirements_key(spec.requirements, spec.speed_range)},
+             "A drive, its ripple, and the controller to design for it. This schema holds the "
+             "usual "
+             "spellings; posctl also reads those listed in docs/plant-file.md.")
+      .then([&spec](const Field& root) { check_fit(root, spec); });
+}
+
+}  // namespace posctl

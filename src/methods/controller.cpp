@@ -1,0 +1,16 @@
+#include "methods/controller.hpp"
+
+namespace posctl {
+
+RuntimeData runtime_data(const Controller& controller) {
+  RuntimeData data = common_data(controller.spec, controller.valid_speeds);
+  controller.law->add_runtime_data(data, controller);
+  data.sources.emplace_back("runtime/snapshot.c");
+  return data;
+}
+
+std::unique_ptr<Runtime> make_runtime(const Controller& controller, Precision precision) {
+  return controller.law->host(runtime_data(controller), precision);
+}
+
+}  // namespace posctl
