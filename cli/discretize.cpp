@@ -27,7 +27,15 @@ std::string show(const Drive& drive, double speed, bool json) {
         fmt::format("is {} samples at {}", figure(drive.spec().plant.delay / step), rpm(speed)),
         "Check its unit, and the speed's.");
   }
-  const FactoredPlant plant(pulse_transfer(drive.model(), drive.sampling(speed)));
+  Sampling sampling = drive.sampling(speed);
+  sampling.filter = drive.spec().sensor.filter(step);
+  const FactoredPlant plant(pulse_transfer(drive.model(), sampling));
+  if (sampling.filter.average_steps > 1) print_warning("the sensor's moving average is left out.");
+  if (!polynomials_hold(plant.whole)) {
+    print_warning(
+        "for this plant N and D lose accuracy when rounded to double, so their roots are not its "
+        "own. Use the zeros, poles and gain.");
+  }
   const PulseTransfer& whole = plant.whole;
   if (json) return discretize_json(drive, speed, whole);
   return fmt::format(

@@ -22,7 +22,7 @@ flags=(-std=c++20 -O1 -gline-tables-only -Isrc -D_GLIBCXX_ASSERTIONS
   '-fsanitize=address,undefined,float-cast-overflow' -fno-sanitize-recover=all)
 # The readers alone, so that the numerics need not be compiled. A method's design is never called.
 sources=(src/core/{quantity,text,typed_text,units}.cpp src/text/*.cpp src/drive/plant/*.cpp
-  src/drive/{disturbance,requirement,scenario_reader,sensor,spec_keys,speed_loop}.cpp
+  src/drive/{disturbance,requirement,scenario_reader,sensor,sensor_error,spec_keys,speed_loop}.cpp
   src/methods/{method,plant_file}.cpp src/methods/*/method.cpp)
 
 mkdir -p "$out"

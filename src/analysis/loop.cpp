@@ -6,7 +6,23 @@ Complex pi_response(double kp, double ki, const Point& point) {
   return ki == 0 ? kp : kp + ki * reciprocal(1.0 - point.lambda);
 }
 
-Feedback user_feedback(const SpeedLoop& loop) { return pi_feedback(loop.kp, loop.ki / loop.rate); }
+Feedback user_feedback(const Spec& spec) {
+  const SpeedLoop loop = spec.loop();
+  const double tick = 1 / loop.rate;
+  const SpeedFilter filter = spec.sensor.filter(tick);
+  Feedback result = pi_feedback(loop.kp, loop.ki * tick);
+  result.at = [=](const Point& point) {
+    const Complex change = 1.0 - point.lambda;
+    Complex error = filter.response(point);
+    if (loop.position_gain != 0) error += loop.position_gain * tick * reciprocal(change);
+    const Complex pid = pi_response(loop.kp, loop.ki * tick, point) + loop.kd / tick * change;
+    return Feedback::Value{{pid * error, 0}, {1, 0}};
+  };
+  result.degree = filter.average_steps / 2;
+  result.poles.insert(result.poles.end(), filter.poles.begin(), filter.poles.end());
+  if (loop.position_gain != 0) result.poles.emplace_back(1);
+  return result;
+}
 
 Feedback pi_feedback(double kp, double ki) {
   Feedback result;

@@ -36,8 +36,8 @@ struct Loop {
 /// kp + ki / (1 - lambda)
 Feedback pi_feedback(double kp, double ki);
 Complex pi_response(double kp, double ki, const Point& point);
-/// The user's own loop, at its own rate.
-Feedback user_feedback(const SpeedLoop& loop);
+/// The user's whole loop, from the count's change in a tick: speed estimate, PID and position loop.
+Feedback user_feedback(const Spec& spec);
 /// The same feedback with its memory frozen or switched off.
 Feedback without_memory(Feedback full);
 

@@ -65,6 +65,36 @@ std::optional<Decimal> take_decimal(std::string_view& text) {
   return number;
 }
 
+/// "4.7×10⁻⁷ kg" and "4.7 x 10^-7 kg" as "4.7e-7 kg". Other text is left as it is.
+std::string with_plain_exponent(const std::string& text) {
+  constexpr std::string_view kRaised[] = {"\u2070", "\u00B9", "\u00B2", "\u00B3", "\u2074",
+                                          "\u2075", "\u2076", "\u2077", "\u2078", "\u2079"};
+  const std::size_t end = std::min(text.find_first_not_of("+-.0123456789"), text.size());
+  std::string_view rest = std::string_view(text).substr(end);
+  const auto skip = [&](std::string_view part) {
+    const bool there = rest.starts_with(part);
+    if (there) rest.remove_prefix(part.size());
+    return there;
+  };
+  skip(" ");
+  if (!skip("\u00D7") && !skip("\u00B7") && !skip("x") && !skip("*")) return text;
+  skip(" ");
+  if (!skip("10")) return text;
+  std::string exponent;
+  if (skip("^")) {
+    exponent = take_minus(rest) ? "-" : "";
+    exponent += take_digits(rest);
+  } else {
+    exponent = skip("\u207B") ? "-" : "";
+    for (const auto* digit = kRaised;
+         (digit = std::ranges::find_if(kRaised, skip)) != std::end(kRaised);) {
+      exponent += static_cast<char>('0' + (digit - kRaised));
+    }
+  }
+  if (exponent.empty() || exponent == "-") return text;
+  return fmt::format("{}e{}{}", text.substr(0, end), exponent, rest);
+}
+
 /// Removes "/7" from the front of `text`, if such a divisor is there.
 std::optional<Decimal> take_divisor(std::string_view& text) {
   if (text.size() < 2 || text[0] != '/' || !is_digit(text[1])) return std::nullopt;
@@ -99,7 +129,7 @@ double parse_quantity(std::string_view text, Dimension dimension, const std::str
     return input_error(field, fmt::format("\"{}\" {}", excerpt(text), reason), remedy);
   };
 
-  const std::string plain = plain_text(text);
+  const std::string plain = with_plain_exponent(plain_text(text));
   std::string_view rest = plain;
   const std::optional<Decimal> number = take_decimal(rest);
   if (!number) {

@@ -47,7 +47,7 @@ constexpr Row kTime[] = {{"s sec secs second seconds", {}},
                          {"ns nsec", {-9}},
                          {"min minute minutes", {0, 60}},
                          {"h hour hours", {0, 3600}}};
-constexpr Row kFrequency[] = {{"Hz hertz", {}}, {"kHz", {3}}, {"MHz", {6}}, {"GHz", {9}}};
+constexpr Row kFrequency[] = {{"Hz hertz 1/s /s", {}}, {"kHz", {3}}, {"MHz", {6}}, {"GHz", {9}}};
 constexpr Row kFraction[] = {{"% percent", {-2}}};
 constexpr Row kDecibels[] = {{"dB", {}}};
 // In a torque the ounce, the pound and the kilogram are forces.
@@ -72,10 +72,11 @@ constexpr Row kInertia[] = {{"kgm2", {}},
                             {"ozin2", scaled((kOunce * kInch) * kInch)},
                             {"lbin2", scaled((kPound * kInch) * kInch)},
                             {"lbft2", scaled((kPound * kFoot) * kFoot)}};
-constexpr Row kVoltage[] = {{"V volt volts", {}}, {"mV", {-3}}, {"kV", {3}}};
+constexpr Row kVoltage[] = {{"V volt volts VDC", {}}, {"mV", {-3}}, {"kV", {3}}};
 constexpr Row kCurrent[] = {{"A amp amps", {}}, {"mA", {-3}}};
 constexpr Row kResistance[] = {{"ohm ohms", {}}, {"mohm mohms milliohm", {-3}}, {"kohm", {3}}};
 constexpr Row kInductance[] = {{"H henry", {}}, {"mH", {-3}}, {"uH", {-6}}, {"nH", {-9}}};
+constexpr Row kKv[] = {{"KV", scaled(kRpm)}};  // as hobby motors are labelled
 constexpr Row kSecondsPerRadian[] = {{"s sec s/rad sec/rad", {}}};
 constexpr Row kSecondsSquared[] = {{"s2 sec2 s2/rad sec2/rad", {}}};
 
@@ -105,6 +106,7 @@ std::string compact(std::string_view text) {
       factor = result.size();
     } else {
       result += c;
+      if (c == '/') factor = result.size();
     }
   }
   return result;
@@ -185,7 +187,7 @@ std::optional<Unit> find_unit(std::string_view text, Dimension dimension) {
     case Dimension::voltage:
       return simple(unit, kVoltage);
     case Dimension::resistance:
-      return simple(unit, kResistance);
+      return either(simple(unit, kResistance), quotient(unit, kVoltage, kCurrent));
     case Dimension::inductance:
       return simple(unit, kInductance);
     case Dimension::inertia:
@@ -195,7 +197,7 @@ std::optional<Unit> find_unit(std::string_view text, Dimension dimension) {
     case Dimension::back_emf_constant:
       return either(quotient(unit, kVoltage, kSpeed), product(unit, kVoltage, kSecondsPerRadian));
     case Dimension::speed_constant:
-      return quotient(unit, kSpeed, kVoltage);
+      return either(simple(unit, kKv), quotient(unit, kSpeed, kVoltage));
     case Dimension::damping:
       return either(quotient(unit, kTorque, kSpeed), product(unit, kTorque, kSecondsPerRadian));
   }

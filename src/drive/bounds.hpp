@@ -2,6 +2,7 @@
 // products of later arithmetic within a double. docs/plant-file.md lists them.
 #pragma once
 
+#include "core/limits.hpp"
 #include "text/field.hpp"
 
 namespace posctl::bounds {
@@ -18,6 +19,7 @@ constexpr Bounds kBelowOne{.min = 0, .max = 1, .open_max = true};  // [0, 1)
 constexpr Bounds kSpeed{1e-6, 1e7};
 constexpr Bounds kSignedSpeed{-kSpeed.max, kSpeed.max};
 constexpr Bounds kPeriod{1e-6, 1e7};
+constexpr Bounds kOrder{1e-3, limits::kHarmonicOrder};
 constexpr Bounds kPhase{-1e6, 1e6};
 constexpr Bounds kDuration{0, 1e7};
 constexpr Bounds kRate{1e-3, kHuge};

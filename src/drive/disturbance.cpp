@@ -42,21 +42,55 @@ Key entry_key(Entry& enters) {
 
 }  // namespace
 
-Key disturbance_key(Disturbance& disturbance, const Plant& plant) {
-  const auto term_key = [&](Harmonic& term) {
-    return object_key(
-        "",
-        {integer_key("order", term.order, 1, limits::kHarmonicOrder, "Cycles in one period.")
-             .required(),
-         quantity_key(
-             "amplitude", term.amplitude, kUnitVaries, bounds::kAnySign,
-             "Peak value: in the input's units, in rad/s at the output, or in N m as a torque.")
-             .required()
-             .read_by([&](const Field& field) {
-               term.amplitude = read_amplitude(field, disturbance.enters, plant);
-             }),
-         quantity_key("phase", term.phase, Dimension::angle, bounds::kPhase, "Phase at angle 0.")},
-        "amplitude * sin(order * 2 pi * angle / period + phase)");
+double waveform(const std::vector<Harmonic>& terms, double period, double angle) {
+  double sum = 0;
+  for (const Harmonic& term : terms)
+    sum += term.amplitude * std::sin(term.order * kTwoPi * angle / period + term.phase);
+  return sum;
+}
+
+Key order_key(std::string_view name, double& order, bool whole) {
+  Key key = count_key(name, order, bounds::kOrder,
+                      "Cycles in one period; a whole number for a method that runs by angle.");
+  if (whole)
+    key.read = [&order](const Field& field) { order = field.integer(1, limits::kHarmonicOrder); };
+  return key;
+}
+
+Key harmonic_key(Harmonic& term, Key amplitude, bool whole_order) {
+  return object_key(
+      "",
+      {order_key("order", term.order, whole_order).required(), std::move(amplitude).required(),
+       quantity_key("phase", term.phase, Dimension::angle, bounds::kPhase, "Phase at angle 0.")},
+      "amplitude * sin(order * 2 pi * angle / period + phase)");
+}
+
+Key load_key(std::string_view name, double& value, const Disturbance* disturbance,
+             const Bounds& allowed, const std::string& what) {
+  return quantity_key(name, value, kUnitVaries, allowed,
+                      what + ": N m if the ripple is a torque, and otherwise in the input's units.")
+      .read_by([&value, disturbance, allowed](const Field& field) {
+        if (disturbance != nullptr && disturbance->enters != Entry::torque && field.has_unit()) {
+          field.fail(field.shown() +
+                         " has a unit, but a load acts at this plant's input, because its ripple "
+                         "does not enter as a torque",
+                     "write a bare number, in the units of the plant's input");
+        }
+        value = field.quantity(Dimension::torque, allowed);
+      });
+}
+
+Key disturbance_key(Disturbance& disturbance, const Plant& plant, bool whole_orders) {
+  const auto term_key = [&, whole_orders](Harmonic& term) {
+    return harmonic_key(
+        term,
+        quantity_key(
+            "amplitude", term.amplitude, kUnitVaries, bounds::kAnySign,
+            "Peak value: in the input's units, in rad/s at the output, or in N m as a torque.")
+            .read_by([&](const Field& field) {
+              term.amplitude = read_amplitude(field, disturbance.enters, plant);
+            }),
+        whole_orders);
   };
   return object_key("disturbance",
                     {entry_key(disturbance.enters).then([&](const Field& field) {
@@ -80,7 +114,7 @@ bool enters_as_torque(const Field& root) {
 }
 
 std::vector<Harmonic> merged_harmonics(const Disturbance& disturbance) {
-  std::map<int, Complex> terms;
+  std::map<double, Complex> terms;
   for (const Harmonic& term : disturbance.harmonics) {
     terms[term.order] += term.amplitude * std::polar(1.0, term.phase);
   }

@@ -106,6 +106,17 @@ Complex Drive::disturbance_response(double frequency) const {
   return response(entry == Entry::torque ? torque_model_ : model_, {0, frequency});
 }
 
+double Drive::input_per_load() const {
+  if (spec_.disturbance.enters != Entry::torque) return 1;
+  const Complex nearly_still(1e-9 * spec_.speed, 0);  // both may have a pole at 0
+  return (response(torque_model_, nearly_still) / response(model_, nearly_still)).real();
+}
+
+double Drive::steady_input(double speed) const {
+  const double friction = speed == 0 ? 0 : std::copysign(spec_.friction, speed);
+  return inverse_dc_gain(model_) * speed + input_per_load() * (spec_.load + friction);
+}
+
 std::vector<Deviation> Drive::corners(double speed) const {
   const auto [gain, delay] = spec_.uncertainty;
   const int parts = static_cast<int>(std::clamp(std::ceil(4 * delay / step(speed)), 1.0, 4.0));

@@ -40,12 +40,18 @@ class Drive {
   /// The time between samples: one sample angle at this speed, or one tick of the speed loop.
   double step(double speed) const;
   Sampling sampling(double speed, double extra_delay = 0) const;
-  /// From the held input to the measured speed. Holding (6) over an angle is holding (3) over the
+  /// From the held input to the sensor's reading, before any speed filter of the user's.
+  /// Holding (6) over an angle is holding (3) over the
   /// time that the angle takes.
   SampledSystem sampled(double speed, const Deviation& deviation = {}) const;
 
   /// From the disturbance to the shaft speed with no controller, at this many rad/s.
   Complex disturbance_response(double frequency) const;
+
+  /// The input that balances one unit of a steady load.
+  double input_per_load() const;
+  /// The input that holds this speed against the spec's load and friction.
+  double steady_input(double speed) const;
 
   /// The model first, then the corners of `uncertainty`. A range of dead time that is wider than a
   /// quarter of a sample at `speed` gets up to six more points along it.

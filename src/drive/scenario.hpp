@@ -30,27 +30,41 @@ struct Scenario {
   std::string description;
   std::optional<double> speed;  ///< the first set point, not zero; default the design speed
   Start start = Start::steady;
-  double load = 0;             ///< until an event moves it
+  std::optional<double> load;  ///< until an event moves it; by default the spec's
   double ripple = 1;           ///< until an event moves it
   double ripple_per_load = 0;  ///< the ripple's factor is ripple + ripple_per_load * load
   std::vector<Event> events;   ///< by time; two on one quantity do not overlap
 
   double noise = 0;        ///< RMS of white noise on the measured speed, rad/s
-  std::uint64_t seed = 1;  ///< of the noise
+  std::uint64_t seed = 1;  ///< of the noise, the jitter and the sensor's error
   /// The sensor reads theta + amplitude * sin(theta + phase). In the file: "eccentricity":
   /// {"amplitude": "0.05 deg", "phase": 0}. The amplitude is 0 to 0.2 rad.
   double eccentricity = 0;
   double eccentricity_phase = 0;
-  double friction = 0;            ///< Coulomb friction, in the units of the load; not negative
-  std::optional<Range> actuator;  ///< the true limits, in place of the spec's
-  std::optional<Plant> plant;     ///< the true plant, in place of the spec's
-  double gain = 1;                ///< a positive factor on the true plant's input
-  double extra_delay = 0;         ///< s, added to the true plant's dead time; of either sign
+  std::optional<Sensor> sensor;         ///< the true one, of the spec's kind
+  std::optional<SpeedLoop> speed_loop;  ///< the true one
+  double pause_length = 0;              ///< s for which the user's loop does not run
+  double pause_every = 0;               ///< s
+
+  std::optional<double> friction;  ///< in place of the spec's
+  std::optional<Range> actuator;   ///< the true limits, in place of the spec's
+  std::optional<Plant> plant;      ///< the true plant, in place of the spec's
+  double gain = 1;                 ///< a positive factor on the true plant's input
+  double extra_delay = 0;          ///< s, added to the true plant's dead time; of either sign
 
   /// Limits on every event, in rad/s and s. In the file: an object "requirements".
   std::optional<double> max_overshoot;
   std::optional<double> max_dip;
   std::optional<double> max_settling_time;
 };
+
+/// The spec with the scenario's sensor, loop, load and friction.
+inline Spec true_spec(Spec spec, const Scenario& scenario) {
+  if (scenario.sensor) spec.sensor = *scenario.sensor;
+  if (scenario.speed_loop) spec.speed_loop = scenario.speed_loop;
+  spec.load = scenario.load.value_or(spec.load);
+  spec.friction = scenario.friction.value_or(spec.friction);
+  return spec;
+}
 
 }  // namespace posctl

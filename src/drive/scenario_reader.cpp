@@ -7,28 +7,61 @@
 
 #include "core/limits.hpp"
 #include "drive/bounds.hpp"
+#include "drive/spec_keys.hpp"
 
 namespace posctl {
 namespace {
 
 bool ripple_is_torque(const Spec& spec) { return spec.disturbance.enters == Entry::torque; }
 
-double read_load(const Field& field, const Spec* spec, const Bounds& allowed) {
-  if (spec != nullptr && !ripple_is_torque(*spec) && field.has_unit()) {
-    field.fail(field.shown() +
-                   " has a unit, but a load acts at this plant's input, because its "
-                   "ripple does not enter as a torque",
-               "write a bare number, in the units of the plant's input");
-  }
-  return field.quantity(Dimension::torque, allowed);
+const Disturbance* disturbance_of(const Spec* spec) {
+  return spec != nullptr ? &spec->disturbance : nullptr;
 }
 
-Key load_key(std::string_view name, double& value, const Spec* spec, const Bounds& allowed,
-             const std::string& what) {
-  return quantity_key(name, value, kUnitVaries, allowed,
-                      what + ": N m if the ripple is a torque, and otherwise in the input's units.")
-      .read_by(
-          [&value, spec, allowed](const Field& field) { value = read_load(field, spec, allowed); });
+/// In place of the plant file's value, which is its default.
+Key own_load_key(std::string_view name, std::optional<double>& value, const Spec* spec,
+                 const Bounds& allowed, const std::string& what) {
+  return optional_key(value, [=](double& own) {
+    return load_key(name, own, disturbance_of(spec), allowed,
+                    what + ", in place of the plant file's");
+  });
+}
+
+/// Changes to `declared`, which `key_of` reads into a copy of it.
+template <class T, class KeyOf>
+Key changes_key(std::optional<T>& value, const T& declared, KeyOf key_of) {
+  Key key = optional_key(value, key_of);
+  key.read = [&value, declared, key_of](const Field& field) {
+    key_of(value.emplace(declared)).read(field);
+  };
+  return key;
+}
+
+Keys firmware_keys(Scenario& s, const Spec* spec) {
+  const auto loop_key = [](SpeedLoop& loop) {
+    return object_key("speed_loop", none_required(speed_loop_keys(loop)),
+                      "Keys of the plant file's speed_loop whose true values differ.");
+  };
+  const auto needs_loop = [spec](const Field& field) {
+    if (spec == nullptr || spec->method.adds_on) return;
+    field.fail(fmt::format("the method {} has no loop of yours to change", spec->method.name),
+               "remove it");
+  };
+  const Spec declared = spec != nullptr ? *spec : Spec{};
+  return {changes_key(s.speed_loop, declared.loop(), loop_key).then(needs_loop),
+          changes_key(s.sensor, declared.sensor, sensor_changes_key)
+              .then([&s, declared](const Field& field) {
+                check_sensor(field, true_spec(declared, s));
+              }),
+          object_key("pauses",
+                     {quantity_key("length", s.pause_length, Dimension::time, bounds::kDuration,
+                                   "Of each.")
+                          .required(),
+                      quantity_key("every", s.pause_every, Dimension::time,
+                                   {1e-6, bounds::kDuration.max}, "From one to the next.")
+                          .required()},
+                     "Your loop stops now and then, and its output stays as it was.")
+              .then(needs_loop)};
 }
 
 Key event_key(Event& event, const Spec* spec) {
@@ -39,7 +72,8 @@ Key event_key(Event& event, const Spec* spec) {
   const Keys quantities{
       moves(speed, quantity_key("speed", event.value, Dimension::speed, bounds::kSignedSpeed,
                                 "The new set point, of either sign.")),
-      moves(load, load_key("load", event.value, spec, bounds::kAnySign, "The new load")),
+      moves(load,
+            load_key("load", event.value, disturbance_of(spec), bounds::kAnySign, "The new load")),
       moves(ripple, quantity_key("ripple", event.value, Dimension::fraction, bounds::kAnySign,
                                  "The new factor on the disturbance."))};
   return object_key("",
@@ -101,8 +135,7 @@ Keys story_keys(Scenario& s, const Spec* spec) {
       choice_key("start", s.start, {"steady", "empty", "rest"},
                  "steady: settled at the speed. empty: at the speed, with nothing learned. rest: "
                  "standing still, with nothing learned."),
-      load_key("load", s.load, spec, bounds::kAnySign,
-               "The first load, which opposes forward motion"),
+      own_load_key("load", s.load, spec, bounds::kAnySign, "The first load"),
       quantity_key("ripple", s.ripple, fraction, bounds::kAnySign,
                    "The first factor on the plant file's disturbance."),
       quantity_key("ripple_per_load", s.ripple_per_load, number, bounds::kAnySign,
@@ -143,7 +176,7 @@ Keys true_drive_keys(Scenario& s, const Spec* spec) {
         });
   };
   return {optional_key(s.plant, true_plant_key),
-          load_key("friction", s.friction, spec, bounds::kNotNegative, "Coulomb friction"),
+          own_load_key("friction", s.friction, spec, bounds::kNotNegative, "Coulomb friction"),
           optional_key(s.actuator,
                        [plant](Range& range) {
                          return actuator_key(
@@ -176,7 +209,8 @@ Key scenario_key(Scenario& s, const Spec* spec) {
       "",
       Keys{text_key("name", s.name, "Free text."),
            text_key("description", s.description, "Free text.")} +
-          story_keys(s, spec) + sensor_keys(s) + true_drive_keys(s, spec) + Keys{limits},
+          story_keys(s, spec) + sensor_keys(s) + true_drive_keys(s, spec) + firmware_keys(s, spec) +
+          Keys{limits},
       "What happens to a drive in a simulation, and how the drive differs from its model.");
 }
 

@@ -16,6 +16,56 @@ void check_ratio(const Field& field, const Range& range) {
              "narrow the range");
 }
 
+void check_counts(const Field& sensor, const Spec& spec) {
+  constexpr double kMostCounts = 0x1p30;
+  const Encoder& encoder = spec.encoder();
+  if (!Range{1, kMostCounts}.contains(spec.counts_per_period())) {
+    sensor.optional("counts_per_rev")
+        .value_or(sensor)
+        .fail(fmt::format("a period holds {} counts, and the limits are 1 and {}",
+                          spec.counts_per_period(), kMostCounts),
+              "drop the count's low bits, or check the period");
+  }
+  if (encoder.average_time > 0 && encoder.pll_bandwidth > 0) {
+    sensor.fail("the speed cannot come both from a moving average and from a tracking loop",
+                "keep one of average_time and pll_bandwidth");
+  }
+  if (const double ticks = encoder.average_time * spec.loop().rate; ticks > limits::kDelaySamples) {
+    sensor.optional("average_time")
+        .value_or(sensor)
+        .fail(fmt::format("the average is over {:g} ticks, and the limit is {}", ticks,
+                          limits::kDelaySamples),
+              "check its unit: a bare number is in seconds");
+  }
+}
+
+void check_edges(const Field& sensor, const Spec& spec) {
+  const SensorError& error = spec.sensor.error;
+  const int missing = spec.sensor.timer().missing_edges;
+  // Fewer teeth than this do not tell a gap from a change of speed.
+  if (const int least = 4 * (missing + 1); missing > 0 && spec.gap_spacing() < least) {
+    sensor.optional("missing_edges")
+        .value_or(sensor)
+        .fail(fmt::format("a gap of {} needs a wheel of {} places or more, and this has {}",
+                          missing, least, spec.gap_spacing()),
+              "count the missing teeth in samples_per_period too");
+  }
+  if (!error.edges.empty() && count(error.edges) != spec.samples_per_period) {
+    sensor.optional("error").value_or(sensor).fail(
+        fmt::format("there are {} edges for {} samples in a period", error.edges.size(),
+                    spec.samples_per_period),
+        "give one for each, with 0 for a missing tooth");
+  }
+  double largest = error.accuracy;
+  for (const double offset : error.edges) largest = std::max(largest, std::abs(offset));
+  if (largest >= spec.sample_angle() / 2) {
+    sensor.fail(fmt::format("an error of {:.4g} deg is half the edges' pitch of {:.4g} deg or "
+                            "more, so they could swap",
+                            largest * 180 / kPi, spec.sample_angle() * 180 / kPi),
+                "check its unit: a bare number is in rad");
+  }
+}
+
 /// Refuses what the method cannot use, and asks for what it needs.
 void check_fit(const Field& root, Spec& spec) {
   const MethodTraits& method = spec.method;
@@ -46,9 +96,30 @@ void check_fit(const Field& root, Spec& spec) {
   } else {
     spec.samples_per_period = 0;  // checked and then dropped, so that one file suits each method
   }
+  if (const auto sensor = root.optional("sensor")) check_sensor(*sensor, spec);
 }
 
 }  // namespace
+
+void check_sensor(const Field& sensor, const Spec& spec) {
+  const SensorError& error = spec.sensor.error;
+  double slope = 0;  // at its steepest
+  for (const Harmonic& term : error.harmonics) slope += std::abs(term.amplitude) * term.order;
+  if (spec.method.by_angle()) {
+    check_edges(sensor, spec);
+  } else {
+    check_counts(sensor, spec);
+    slope = std::max(slope, error.accuracy * std::ranges::max(spec.error_orders()));
+  }
+  slope *= kTwoPi / spec.period;
+  if (slope >= 0.5) {
+    sensor.fail(
+        fmt::format(
+            "with this error the measured speed could be off by {:.3g} %, and the limit is 50 %",
+            100 * slope),
+        "check the error's unit: a bare number is in rad");
+  }
+}
 
 Key spec_key(Spec& spec, bool by_torque, const Key& design) {
   using enum Dimension;
@@ -76,11 +147,23 @@ Key spec_key(Spec& spec, bool by_torque, const Key& design) {
                   limits::kSamplesPerPeriod,
                   "L: how often a controller that is triggered by angle runs in one period.")
                   .sparse(),
-              disturbance_key(spec.disturbance, spec.plant), sensor_key(spec.sensor, spec.period),
+              disturbance_key(spec.disturbance, spec.plant, spec.method.by_angle()),
+              load_key("load", spec.load, &spec.disturbance, bounds::kAnySign,
+                       "The steady load, which opposes forward motion")
+                  .sparse(),
+              load_key("friction", spec.friction, &spec.disturbance, bounds::kNotNegative,
+                       "Coulomb friction, which can also hold the shaft still")
+                  .sparse(),
+              sensor_key(spec.sensor),
               optional_key(spec.actuator, limits_key).then([&spec](const Field&) {
                 if (spec.actuator == Range{-kInfinity, kInfinity}) spec.actuator.reset();
               }),
-              optional_key(spec.speed_loop, speed_loop_key),
+              optional_key(spec.speed_loop,
+                           [](SpeedLoop& loop) {
+                             return object_key("speed_loop", speed_loop_keys(loop),
+                                               "Your own loop, for an add-on. Each tick I += ki e "
+                                               "dt, then u = kp e + I + kd de/dt + the add-on.");
+                           }),
               object_key(
                   "uncertainty",
                   {quantity_key("gain", spec.uncertainty.gain, fraction, bounds::kBelowOne,

@@ -6,13 +6,18 @@
 
 namespace posctl {
 
-/// Each tick I += ki e / rate, then u = kp e + I + the add-on.
+/// Each tick of dt seconds, with e = speed wanted + position_gain * position error - speed:
+///
+///   I += ki e dt,   u = kp e + I + kd (e - the last e) / dt + the add-on
 struct SpeedLoop {
   double rate = 0;  ///< Hz
   double kp = 0;
   double ki = 0;
+  double kd = 0;
+  double position_gain = 0;  ///< per second
+  double jitter = 0;         ///< a tick is uniform within this share of 1 / rate, each way
 };
 
-Key speed_loop_key(SpeedLoop& loop);
+Keys speed_loop_keys(SpeedLoop& loop);
 
 }  // namespace posctl

@@ -23,6 +23,9 @@ struct FactoredPlant {
   WidePoly a_minus;
 };
 
+/// Whether N and D, with their coefficients in double, still stand for this plant.
+bool polynomials_hold(const PulseTransfer& plant);
+
 /// Takes roots from z to lambda, or back.
 std::vector<Complex> reciprocals(std::vector<Complex> roots);
 

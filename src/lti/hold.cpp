@@ -123,13 +123,25 @@ Held<Real> hold(const ZeroPoleGain& model, const Sampling& sampling) {
 }
 
 std::vector<Complex> sampled_poles(const ZeroPoleGain& model, const Sampling& sampling) {
-  std::vector<Complex> poles{sampling.filter_pole};
+  std::vector<Complex> poles(sampling.filter.poles.begin(), sampling.filter.poles.end());
   for (const Complex pole : model.poles) poles.push_back(std::exp(pole * sampling.step));
   std::erase_if(poles, [](Complex z) { return std::abs(z) < 1e-100; });
   return poles;
 }
 
 }  // namespace
+
+Complex SpeedFilter::response(const Point& point) const {
+  Complex value = 1;
+  if (average_steps > 1) {
+    // The sum of n powers of lambda, in a form that does not cancel near lambda = 1.
+    const Complex half(point.log_radius / 2, -point.angle / 2);
+    const double n = average_steps;
+    if (half != 0.0) value = std::exp((n - 1) * half) * std::sinh(n * half) / (n * std::sinh(half));
+  }
+  for (const double pole : poles) value *= (1 - pole) * reciprocal(1.0 - pole * point.lambda);
+  return value;
+}
 
 SampledSystem::SampledSystem(const ZeroPoleGain& model, const Sampling& sampling)
     : sampling_(sampling), poles_(sampled_poles(model, sampling)) {
@@ -154,8 +166,8 @@ Complex SampledSystem::response(const Point& point) const {
     x[2 * i + 1] = state.imag();
     y += output_[i] * state;
   }
-  const double pole = sampling_.filter_pole;
-  if (pole != 0) y *= (1 - pole) * reciprocal(1.0 - pole * point.lambda);
+  if (sampling_.filter.average_steps > 1 || !sampling_.filter.poles.empty())
+    y *= sampling_.filter.response(point);
   return y * point.power(delay_);
 }
 
@@ -204,7 +216,8 @@ PulseTransfer pulse_transfer(const ZeroPoleGain& model, const Sampling& sampling
   PulseTransfer result;
   result.poles = sampled_poles(model, sampling);
   result.delay = held.delay + n - first - (count(num) - 1);
-  result.gain = num.empty() ? 0 : static_cast<double>(num.back()) * (1 - sampling.filter_pole);
+  result.gain = num.empty() ? 0 : static_cast<double>(num.back());
+  for (const double pole : sampling.filter.poles) result.gain *= 1 - pole;
   for (const WideComplex& delta : wide_roots(num)) {
     if (magnitude(delta + Wide(1)) > 1e-25) result.zeros.push_back(narrow(delta + Wide(1)));
   }

@@ -7,11 +7,19 @@
 
 namespace posctl {
 
+/// What makes a speed estimate of a sampled speed: a moving average, then first-order lags.
+struct SpeedFilter {
+  int average_steps = 1;
+  Vector poles;  ///< each (1 - pole) / (1 - pole lambda)
+
+  Complex response(const Point& point) const;
+};
+
 struct Sampling {
-  double step = 0;         ///< s
-  double delay = 0;        ///< of the input, s
-  bool averaged = false;   ///< the output is its mean over the last step, not its value at the end
-  double filter_pole = 0;  ///< the samples then pass through (1 - pole) / (1 - pole lambda)
+  double step = 0;          ///< s
+  double delay = 0;         ///< of the input, s
+  bool averaged = false;    ///< the output is its mean over the last step, not its value at the end
+  SpeedFilter filter = {};  ///< that the samples then pass through
 };
 
 /// A sampled model in triangular state space: no polynomial is formed, so its response is accurate
@@ -23,8 +31,8 @@ class SampledSystem {
   Complex response(const Point& point) const;
   /// In z, without those at 0.
   const std::vector<Complex>& poles() const { return poles_; }
-  /// Whole steps of dead time.
-  int delay() const { return delay_; }
+  /// Whole steps of dead time, with those of a moving average.
+  int delay() const { return delay_ + sampling_.filter.average_steps / 2; }
   double step() const { return sampling_.step; }
   bool averaged() const { return sampling_.averaged; }
   SampledSystem scaled_by(double gain) const;
@@ -50,7 +58,8 @@ struct PulseTransfer {
   Complex response(const Point& point) const;
 };
 
-/// The same system, factored. The numerator is formed in powers of z - 1, in quadruple precision.
+/// The same system, factored, without a moving average.
+/// The numerator is formed in powers of z - 1, in quadruple precision.
 /// Throws an infeasible Error "ill_conditioned" if a mode overflows within one step.
 PulseTransfer pulse_transfer(const ZeroPoleGain& model, const Sampling& sampling);
 

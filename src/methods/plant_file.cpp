@@ -32,11 +32,16 @@ std::shared_ptr<Method> chosen_method(const Field& root) {
 }
 
 Key file_key(PlantFile& file, bool torque) {
+  const Key preload = flag_key("preload", file.preload,
+                               "The disturbance and sensor.error are measured, in the sensor's own "
+                               "zero: start with them.")
+                          .sparse();
   std::vector<Kind> kinds;
   const int chosen = find_name(file.method.name, method_names());
   for (std::shared_ptr<Method> method : all_methods()) {
     if (count(kinds) == chosen) method = file.design;
-    kinds.push_back({method->traits().name, [method] { return method->keys(); }});
+    kinds.push_back(
+        {method->traits().name, [method, preload] { return method->keys() + Keys{preload}; }});
   }
   return spec_key(file, torque,
                   kinds_key("design", "method", kinds, chosen,

@@ -19,7 +19,7 @@ Json run_json(const RunResult& run) {
     json["input_max"] = steady->input.max;
     json["orders"] = Json::array();
     for (const auto& [order, amplitude] : steady->orders)
-      json["orders"].push_back({{"order", order}, {"amplitude", amplitude}});
+      json["orders"].push_back({{"order", whole_or_real(order)}, {"amplitude", amplitude}});
   }
   for (const TransientFigures& figures : run.transients) {
     Json event{{"what", name(figures.event.what)}, {"at", figures.event.at},

@@ -15,11 +15,11 @@ using Amplitudes = std::vector<OrderAmplitude>;
 
 /// The orders of each chart: the low ones, listed or not, and the images that holding the input
 /// puts around L. One chart has both if they are close.
-std::vector<std::set<int>> panels_of(const Spec& spec, const std::vector<Harmonic>& listed) {
-  const int top = listed.empty() ? 1 : listed.back().order;
+std::vector<std::set<double>> panels_of(const Spec& spec, const std::vector<Harmonic>& listed) {
+  const int top = listed.empty() ? 1 : static_cast<int>(std::ceil(listed.back().order));
   const int samples = spec.samples_per_period;
-  std::set<int> low;
-  std::set<int> images;
+  std::set<double> low;
+  std::set<double> images;
   for (const Harmonic& harmonic : listed) {
     low.insert(harmonic.order);
     if (samples > harmonic.order)
@@ -35,7 +35,7 @@ std::vector<std::set<int>> panels_of(const Spec& spec, const std::vector<Harmoni
   return {low, images};
 }
 
-double amplitude_at(const Amplitudes& all, int order) {
+double amplitude_at(const Amplitudes& all, double order) {
   const auto found = std::ranges::find(all, order, &OrderAmplitude::order);
   return found == all.end() ? 0 : found->amplitude;
 }
@@ -50,7 +50,7 @@ double floor_of(const Amplitudes& all, double floor) {
   return std::max(floor, std::pow(10, std::ceil(std::log10(1e-6 * largest(all) + 1e-300))));
 }
 
-Series stems(Contender who, const Amplitudes& all, const std::set<int>& orders, double floor,
+Series stems(Contender who, const Amplitudes& all, const std::set<double>& orders, double floor,
              double shift) {
   Series series{name(who), name(who), {}, Series::Shape::stems};
   floor = floor_of(all, floor);
@@ -69,7 +69,7 @@ std::string orders_table(const std::vector<Harmonic>& listed, const Amplitudes& 
   };
   const double off_floor = floor_of(before, floor);
   std::vector<TableRow> rows;
-  const auto add = [&](int order, const char* kind) {
+  const auto add = [&](double order, const char* kind) {
     const double off = amplitude_at(before, order);
     const double ours = amplitude_at(after, order);
     const double tenths = 200 * std::log10(off / std::max(ours, floor));
@@ -77,7 +77,7 @@ std::string orders_table(const std::vector<Harmonic>& listed, const Amplitudes& 
     const std::string reduction = ours > floor
                                       ? fmt::format("{:.1f} dB", std::round(tenths) / 10 + 0.0)
                                       : fmt::format("> {:.0f} dB", std::floor(tenths / 10));
-    rows.push_back({{std::to_string(order), before.empty() ? "–" : text(off, off_floor),
+    rows.push_back({{figure(order, 6), before.empty() ? "–" : text(off, off_floor),
                      text(ours, floor), off > off_floor ? reduction : "–", kind}});
   };
   for (const Harmonic& harmonic : listed) add(harmonic.order, "in the disturbance");
@@ -107,8 +107,8 @@ std::string spectrum_section(const Study& study) {
   };
   const std::vector<Harmonic> listed = merged_harmonics(study.spec.disturbance);
   if (listed.empty()) return done(paragraph("There is no figure: there is no disturbance."));
-  const std::vector<std::set<int>> panels = panels_of(study.spec, listed);
-  std::set<int> orders = panels.front();
+  const std::vector<std::set<double>> panels = panels_of(study.spec, listed);
+  std::set<double> orders = panels.front();
   orders.insert(panels.back().begin(), panels.back().end());
   RunOptions options;
   options.orders.emplace(orders.begin(), orders.end());
@@ -127,7 +127,7 @@ std::string spectrum_section(const Study& study) {
   const double floor =
       std::pow(10, std::floor(std::log10(std::max(largest(after) / 100, 1e-10 * top))));
   std::string body;
-  for (const std::set<int>& panel : panels) {
+  for (const std::set<double>& panel : panels) {
     Chart chart;
     chart.title = &panel == &panels.front()
                       ? fmt::format("Speed ripple by order at {} (simulated)", rpm(focus.speed))

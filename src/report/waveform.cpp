@@ -43,8 +43,8 @@ struct Period {
 
 double trace_steps(const Spec& spec) {
   const std::vector<Harmonic> listed = merged_harmonics(spec.disturbance);
-  const int top = listed.empty() ? 1 : listed.back().order;
-  return std::max(16 * top, 8 * spec.samples_per_period);
+  const double top = listed.empty() ? 1 : listed.back().order;
+  return std::max(16 * top, 8.0 * spec.samples_per_period);
 }
 
 std::string waveform_section(const Study& study) {

@@ -39,6 +39,20 @@ class Runtime {
     absent();
   }
 
+  virtual double angle_error(std::uint32_t /*count*/) { return 0; }
+
+  /// Whether it has the two calls after this.
+  virtual bool calibrates() const { return false; }
+  virtual void calibrate() { absent(); }
+  virtual double calibration_speed() { absent(); }
+  /// How far past its place it takes this edge to come, rad. The generated C keeps that private.
+  virtual double edge_offset(int /*edge*/) { return 0; }
+
+  /// What save() and restore() carry over a reboot, in a form of the host's own. The angle has the
+  /// same zero in both runs.
+  virtual Vector save() { absent(); }
+  virtual void restore(const Vector& /*saved*/) { absent(); }
+
   virtual StateLayout layout() const = 0;
 
  private:

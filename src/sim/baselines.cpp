@@ -22,7 +22,7 @@ struct Clocked {
     const double fastest = std::max(speed, spec.working_range().max);
     sampling = drive.sampling(fastest);
     sampling.step *= divisor;
-    sampling.filter_pole = std::pow(sampling.filter_pole, divisor);
+    sampling.filter = spec.sensor.filter(sampling.step);
     for (const Deviation& corner : drive.corners(fastest)) {
       Sampling deviated = sampling;
       deviated.delay = std::max(0.0, sampling.delay + corner.delay);

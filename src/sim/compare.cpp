@@ -15,7 +15,8 @@ std::optional<double> yardstick(const Rig& rig, const Comparison& comparison, Ru
   const std::optional<SteadyFigures>& off = comparison.off().steady;
   if (off && std::abs(off->mean_error) < 0.02 * std::abs(comparison.speed)) return off->ripple_rms;
   Scenario calm = rig.scenario;
-  if (calm.events.empty() && calm.start != Start::rest && calm.load == 0 && calm.friction == 0) {
+  if (calm.events.empty() && calm.start != Start::rest && calm.load.value_or(0) == 0 &&
+      calm.friction.value_or(0) == 0) {
     return off ? std::optional(off->ripple_rms) : std::nullopt;
   }
   calm.speed = comparison.speed;

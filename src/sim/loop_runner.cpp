@@ -36,7 +36,7 @@ LoopRunner::LoopRunner(const Rig& rig, Contender contender, Precision precision,
                resolution),
       rotor_(rig.realization, *rig.ripple, longest_, first_speed(rig)) {
   forcing_.input = rotor_.steady_input() * first_speed(rig);
-  forcing_.friction = rig.scenario.friction;
+  forcing_.friction = rig.scenario.friction.value_or(0);
   if (regulator_->tick > 0) next_tick_ = 0;
 }
 

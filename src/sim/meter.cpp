@@ -20,8 +20,8 @@ Complex power(Complex base, int exponent) {
 
 }  // namespace
 
-Meter::Meter(double reference, double period, std::vector<int> orders,
-             std::optional<int> fixed_periods, int most_periods)
+Meter::Meter(double reference, double period, Vector orders, std::optional<int> fixed_periods,
+             int most_periods)
     : reference_(reference),
       period_(period),
       orders_(std::move(orders)),
@@ -44,7 +44,16 @@ void Meter::add_detail(const Stride& stride, double input) {
     // About the last block's mean, so that a large mean error does not leak into the orders.
     const double part = stride.weight(i) * (stride.speeds[i] - reference_ - previous_.all.mean());
     const Complex turn = std::polar(1.0, kTwoPi / period_ * stride.node_angle(i));
-    for (int k = 0; k < count(orders_); ++k) projections_[k] += part * power(turn, orders_[k]);
+    for (int k = 0; k < count(orders_); ++k) {
+      const int whole = static_cast<int>(orders_[k]);
+      Complex phasor = power(turn, whole);
+      if (const double rest = orders_[k] - whole; rest != 0) {
+        phasor *= std::polar(
+            1.0,
+            kTwoPi * rest * (std::copysign(periods_, reference_) + stride.node_angle(i) / period_));
+      }
+      projections_[k] += part * phasor;
+    }
   }
 }
 

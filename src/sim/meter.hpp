@@ -34,7 +34,7 @@ class Meter {
  public:
   enum class State { settling, measuring, done, gave_up };
 
-  Meter(double reference, double period, std::vector<int> orders, std::optional<int> fixed_periods,
+  Meter(double reference, double period, Vector orders, std::optional<int> fixed_periods,
         int most_periods);
 
   void add(const Stride& stride, double input) {
@@ -66,7 +66,7 @@ class Meter {
 
   double reference_;
   double period_;
-  std::vector<int> orders_;
+  Vector orders_;
   std::optional<int> fixed_periods_;
   int most_periods_;
 

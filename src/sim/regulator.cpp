@@ -43,7 +43,7 @@ class RunsLaw : public Regulator {
     const Spec& spec = drive_.spec();
     if (on_clock_) speed = spec.speed;
     const SampledSystem sampled(plant, drive_.sampling(speed, delay - spec.plant.delay));
-    if (!law_) return Loop{sampled, user_feedback(spec.loop())};
+    if (!law_) return Loop{sampled, user_feedback(spec)};
     return Loop{sampled, law_->feedback(spec, speed)};
   }
 

@@ -22,7 +22,7 @@ inline const char* name(Outcome value) { return kOutcomeNames[static_cast<int>(v
 inline const char* name(Event::What value) { return kEventNames[static_cast<int>(value)]; }
 
 struct OrderAmplitude {
-  int order = 0;
+  double order = 0;
   double amplitude = 0;
 };
 

@@ -6,9 +6,9 @@
 namespace posctl {
 
 RippleTable::RippleTable(const std::vector<Harmonic>& harmonics, double period) {
-  int highest = 1;
+  double highest = 1;
   for (const Harmonic& harmonic : harmonics) highest = std::max(highest, harmonic.order);
-  const int n = static_cast<int>(std::bit_ceil(32U * highest));
+  const int n = static_cast<int>(std::bit_ceil(static_cast<unsigned>(32 * highest)));
   mask_ = n - 1;
   per_angle_ = n / period;
   wavenumber_ = highest * kTwoPi / period;
@@ -16,6 +16,10 @@ RippleTable::RippleTable(const std::vector<Harmonic>& harmonics, double period) 
   Vector values(n);
   Vector slopes(n);
   for (const Harmonic& harmonic : harmonics) {
+    if (harmonic.order != std::floor(harmonic.order)) {
+      loose_.push_back({harmonic.order * kTwoPi / period, harmonic.amplitude, harmonic.phase});
+      continue;
+    }
     const double step = kTwoPi * harmonic.order / n;
     const Complex turn = std::polar(1.0, step);
     Complex phasor = harmonic.amplitude * std::polar(1.0, harmonic.phase);

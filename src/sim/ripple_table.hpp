@@ -9,6 +9,7 @@
 namespace posctl {
 
 /// Cubic Hermite pieces, 32 or more to a cycle of the highest order: good to 4e-6 of that term.
+/// Orders that are not whole do not repeat with the period, and are computed one by one.
 class RippleTable {
  public:
   struct Value {
@@ -18,15 +19,22 @@ class RippleTable {
 
   RippleTable(const std::vector<Harmonic>& harmonics, double period);
 
-  /// At any angle within a few million periods of zero.
-  Value at(double angle) const {
+  /// At `angle` past `origin`, which is a whole number of periods. The angle is within a few
+  /// million periods of zero.
+  Value at(double angle, double origin = 0) const {
     const double place = angle * per_angle_;
     auto whole = static_cast<std::int64_t>(place);
     if (place < 0) --whole;
     const double x = place - static_cast<double>(whole);
     const auto& c = pieces_[whole & mask_];
-    return {c[0] + x * c[1] + x * x * (c[2] + x * c[3]),
-            per_angle_ * (c[1] + x * (2 * c[2] + 3 * x * c[3]))};
+    Value sum{c[0] + x * c[1] + x * x * (c[2] + x * c[3]),
+              per_angle_ * (c[1] + x * (2 * c[2] + 3 * x * c[3]))};
+    for (const Harmonic& term : loose_) {
+      const Complex phasor = std::polar(1.0, term.order * (origin + angle) + term.phase);
+      sum = {sum.value + term.amplitude * phasor.imag(),
+             sum.slope + term.amplitude * term.order * phasor.real()};
+    }
+    return sum;
   }
 
   /// The highest order's cycles per rad, times 2 pi.
@@ -34,6 +42,7 @@ class RippleTable {
 
  private:
   std::vector<std::array<double, 4>> pieces_;
+  std::vector<Harmonic> loose_;  // with their orders in rad per rad
   std::int64_t mask_;
   double per_angle_;
   double wavenumber_;

@@ -46,7 +46,7 @@ void Rotor::attempt(double input, double pull, double ripple, double duration, d
   const auto row = [&](int i) { return ends[i] + share * (ends[rows + i] - ends[i]); };
 
   for (int pass = 0;; ++pass) {
-    there_ = ripple_.at(angle_ + turned);
+    there_ = ripple_.at(angle_ + turned, origin_);
     v[n + 3] = ripple * there_.value + offset;
     v[n + 4] = ripple * there_.slope * end_speed;
     const int cell = std::min(static_cast<int>(h * cells_per_second_), StepTable::kCells - 1);
@@ -122,7 +122,7 @@ const Stride& Rotor::advance(const Forcing& forcing, double duration, double tar
 
   if (at_output_) {
     for (int i = 0; i < 3; ++i) {
-      stride_.speeds[i] += forcing.ripple * ripple_.at(stride_.node_angle(i)).value;
+      stride_.speeds[i] += forcing.ripple * ripple_.at(stride_.node_angle(i), origin_).value;
     }
   }
   for (int i = 0; i < count(output_); ++i) state_[i] = next_state_[i];

@@ -5,6 +5,8 @@
 // response to that, and corrects the guess if it was off.
 #pragma once
 
+#include <utility>
+
 #include "core/limits.hpp"
 #include "sim/ripple_table.hpp"
 #include "sim/step_table.hpp"
@@ -54,7 +56,7 @@ class Rotor {
   /// The input that holds 1 rad/s.
   double steady_input() const { return steady_input_; }
   /// Makes the present angle, which must be a whole number of periods, the new zero.
-  void rewind() { angle_ = 0; }
+  void rewind() { origin_ += std::exchange(angle_, 0); }
 
  private:
   template <int N>
@@ -69,6 +71,7 @@ class Rotor {
   void (Rotor::*attempt_)(double, double, double, double, double);
 
   std::array<double, limits::kOrder> state_{};
+  double origin_ = 0;
   double angle_ = 0;
   RippleTable::Value here_;
   // What the last attempt found.

@@ -13,13 +13,13 @@ using enum Event::What;
 
 constexpr double kPatience = 4e7;  // steps that a run may take to settle
 
-std::vector<int> own_orders(const Rig& rig) {
+Vector own_orders(const Rig& rig) {
   const Spec& spec = rig.drive.spec();
-  std::vector<int> orders;
+  Vector orders;
   for (const Harmonic& harmonic : spec.disturbance.harmonics) orders.push_back(harmonic.order);
   const double turns = spec.period / kTwoPi;
   if (rig.scenario.eccentricity != 0 && turns > 0.5 && std::abs(turns - std::round(turns)) < 1e-9) {
-    orders.push_back(static_cast<int>(std::lround(turns)));
+    orders.push_back(std::round(turns));
   }
   std::ranges::sort(orders);
   orders.erase(std::unique(orders.begin(), orders.end()), orders.end());
@@ -122,7 +122,7 @@ class Run {
             measuring};
   }
 
-  Meter settle(std::optional<int> periods, std::vector<int> orders) {
+  Meter settle(std::optional<int> periods, Vector orders) {
     const double steps_per_period = period_ / (std::abs(reference_) * runner_.longest_step());
     Meter meter(reference_, period_, std::move(orders), periods,
                 static_cast<int>(std::clamp(kPatience / steps_per_period, 150.0, 3000.0)));

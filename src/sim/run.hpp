@@ -23,9 +23,9 @@ struct TraceRow {
 
 struct RunOptions {
   Precision precision = Precision::single;
-  std::optional<int> periods;              ///< run this many after the last event, steady or not
-  double resolution = 1;                   ///< divides the integration step
-  std::optional<std::vector<int>> orders;  ///< to report; by default the spec's own
+  std::optional<int> periods;    ///< run this many after the last event, steady or not
+  double resolution = 1;         ///< divides the integration step
+  std::optional<Vector> orders;  ///< to report; by default the spec's own
   /// Of a settled start, only the last two periods are traced.
   std::function<void(const TraceRow&)> trace;
 };

@@ -52,7 +52,7 @@ class EncoderReader final : public SensorReader {
  public:
   EncoderReader(const Encoder& encoder, const Spec& spec, double speed)
       : filter_time_(encoder.filter_time),
-        counts_per_period_(spec.counts_per_period()),
+        counts_per_period_(std::llround(spec.counts_per_period())),
         count_angle_(spec.period / static_cast<double>(counts_per_period_)),
         filtered_(speed) {}
 

@@ -64,4 +64,9 @@ std::string dump(const Json& json) {
   return out;
 }
 
+Json whole_or_real(double value) {
+  const bool whole = value == std::floor(value) && std::abs(value) < 0x1p53;
+  return whole ? Json(static_cast<std::int64_t>(value)) : Json(value);
+}
+
 }  // namespace posctl

@@ -15,4 +15,7 @@ using Json = nlohmann::ordered_json;
 /// For a NaN or an infinity it throws the Error "not_finite", with the JSON path.
 std::string dump(const Json& json);
 
+/// An integer if the value is one, as orders and counts mostly are.
+Json whole_or_real(double value);
+
 }  // namespace posctl

@@ -165,6 +165,12 @@ Key quantity_key(std::string_view name, std::optional<double>& value, Dimension 
   return real_key(name, value, dimension, bounds, std::move(description));
 }
 
+Key count_key(std::string_view name, double& value, const Bounds& bounds, std::string description) {
+  Key key = real_key(name, value, Dimension::number, bounds, std::move(description));
+  key.write = [&value](Json& json) { json = whole_or_real(value); };
+  return key;
+}
+
 template <class Whole>
 Key integer_key(std::string_view name, Whole& value, std::int64_t min, std::int64_t max,
                 std::string description) {
@@ -286,6 +292,11 @@ std::vector<std::string_view> names_of(const Keys& keys) {
   names.reserve(keys.size());
   for (const Key& key : keys) names.push_back(key.name);
   return names;
+}
+
+Keys none_required(Keys keys) {
+  for (Key& key : keys) key.if_missing.clear();
+  return keys;
 }
 
 Keys operator+(Keys first, const Keys& second) {

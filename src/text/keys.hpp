@@ -43,6 +43,8 @@ Key quantity_key(std::string_view name, double& value, Dimension dimension, cons
                  std::string description);
 Key quantity_key(std::string_view name, std::optional<double>& value, Dimension dimension,
                  const Bounds& bounds, std::string description);
+/// A number that is written as an integer if it is one.
+Key count_key(std::string_view name, double& value, const Bounds& bounds, std::string description);
 /// For int, std::int64_t and std::optional<int>.
 template <class Whole>
 Key integer_key(std::string_view name, Whole& value, std::int64_t min, std::int64_t max,
@@ -115,6 +117,8 @@ Key optional_key(std::optional<T>& value, KeyOf key_of) {
 Key described_key(std::string_view name, std::string description, std::string schema);
 
 std::vector<std::string_view> names_of(const Keys& keys);
+/// For an object that only changes values which are there already.
+Keys none_required(Keys keys);
 Keys operator+(Keys first, const Keys& second);
 
 /// The canonical form of a file.

@@ -49,7 +49,7 @@ void check_sampling(const Drive& drive, double speed) {
         fmt::format("Raise samples_per_period to at least {}; {} leaves less ripple between the "
                     "samples.",
                     2 * harmonics[i].order + 1,
-                    std::min(8 * harmonics[i].order, limits::kSamplesPerPeriod)));
+                    std::min<double>(8 * harmonics[i].order, limits::kSamplesPerPeriod)));
   }
   check_delay(drive, speed);
 }

@@ -1,4 +1,4 @@
-// A brushed DC motor with a gearbox and a load, from its datasheet constants.
+// A brushed or brushless motor with a gearbox and a load, from its datasheet constants.
 #pragma once
 
 #include "lti/systems.hpp"
@@ -14,7 +14,10 @@ struct DcMotor {
   double inertia = 0;            ///< of the rotor, kg m^2
   double damping = 0;            ///< viscous friction at the motor shaft, N m s/rad
   double load_inertia = 0;       ///< at the output shaft, kg m^2
-  double gear_ratio = 1;         ///< n: motor turns per output turn
+  /// 0 for a brushed motor. A brushless one is its q axis: R and L are those of one phase, u and i
+  /// are peak phase values, and so Kt = 1.5 Ke.
+  int pole_pairs = 0;
+  double gear_ratio = 1;  ///< n: motor turns per output turn
 };
 
 /// Volts to output speed w, with a torque T on the output shaft as the second input:

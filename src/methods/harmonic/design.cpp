@@ -103,7 +103,7 @@ Draft HarmonicMethod::draft(const Drive& drive) const {
   const Range range = scheduled_speeds(spec);
   const double tick = drive.step(spec.speed);
   check_delay(drive, spec.speed);
-  const Feedback pi = user_feedback(spec.loop());
+  const Feedback pi = user_feedback(spec);
   const double pi_peak = check_speed_loop(drive, pi);
   const double usual = std::max(kUsualSensitivity, 1.1 * pi_peak);
   const auto limit = [&](double speed) { return sensitivity_limit(spec, speed, usual); };

@@ -8,9 +8,8 @@ double tick_angle(const Spec& spec, int order, double speed) {
 
 Feedback harmonic_feedback(const Spec& spec, const std::vector<int>& orders, const Vector& row,
                            double speed) {
-  const double kp = spec.loop().kp;
-  const double ki = spec.loop().ki / spec.loop().rate;
-  Feedback result = pi_feedback(kp, ki);
+  Feedback result = user_feedback(spec);
+  const SpeedFilter filter = spec.sensor.filter(1 / spec.loop().rate);
   std::vector<std::pair<Complex, Complex>> resonators;
   for (int i = 0; i < count(orders); ++i) {
     const double* columns = &row[HarmonicController::kColumns * i];
@@ -20,10 +19,11 @@ Feedback harmonic_feedback(const Spec& spec, const std::vector<int>& orders, con
     resonators.insert(resonators.end(), {{gain, pole}, {std::conj(gain), std::conj(pole)}});
     result.poles.insert(result.poles.end(), {pole, std::conj(pole)});
   }
-  result.at = [=](const Point& point) {
+  result.at = [=, own = result.at](const Point& point) {
     Complex sum;
     for (const auto& [gain, pole] : resonators) sum += gain * reciprocal(1.0 - pole * point.lambda);
-    return Feedback::Value{{pi_response(kp, ki, point) + (1.0 - point.lambda) * sum, 0}, {1, 0}};
+    return Feedback::Value{
+        {own(point).num.now + (1.0 - point.lambda) * filter.response(point) * sum, 0}, {1, 0}};
   };
   return result;
 }

@@ -65,7 +65,7 @@ void HarmonicController::add_runtime_data(RuntimeData& data, const Controller& c
   data.calls.emplace_back("methods/harmonic/calls.h");
 
   const double rate = spec.loop().rate;
-  const auto counts = static_cast<double>(spec.counts_per_period());
+  const auto counts = std::round(spec.counts_per_period());
   std::uint64_t turn =
       std::numeric_limits<std::uint64_t>::max() / static_cast<std::uint64_t>(counts) + 1;
   // With few counts the high word alone is good to 1/32 of a count, and saves a multiplication.

@@ -18,7 +18,7 @@ OrderGains::OrderGains(const Drive& drive, const HarmonicOptions& options)
       spec_(drive.spec()),
       options_(options),
       harmonics_(merged_harmonics(spec_.disturbance)),
-      pi_(user_feedback(spec_.loop())) {
+      pi_(user_feedback(spec_)) {
   for (const Deviation& corner : drive.corners(spec_.speed)) {
     plants_.push_back(drive.sampled(spec_.speed, corner));
   }
@@ -33,7 +33,8 @@ OrderGains::OrderGains(const Drive& drive, const HarmonicOptions& options)
 Complex OrderGains::path(const SampledSystem& plant, double angle) const {
   const Point point(angle, -1e-12);
   const Complex p = plant.response(point);
-  return (1.0 - point.lambda) * p / (1.0 + pi_.at(point).num.now * p);
+  return (1.0 - point.lambda) * spec_.sensor.filter(plant.step()).response(point) * p /
+         (1.0 + pi_.at(point).num.now * p);
 }
 
 std::optional<double> OrderGains::ripple(int order, double speed) const {
@@ -100,7 +101,7 @@ double OrderGains::noise_limit(int order, double speed) const {
 
   double total = 0;
   for (const Harmonic& harmonic : harmonics_) {
-    total += std::pow(ripple(harmonic.order, speed).value_or(0), 2) / 2;
+    total += std::pow(ripple(static_cast<int>(harmonic.order), speed).value_or(0), 2) / 2;
   }
   if (total == 0) total = std::pow(0.02 * speed, 2);
   const double own = std::pow(ripple(order, speed).value_or(std::sqrt(total) / 3), 2) / 2;

@@ -47,19 +47,9 @@ double noise_gain(const Loop& loop) {
   return largest;
 }
 
-/// How many times the rounding of its coefficients a polynomial with these roots can be off by.
-double polynomial_condition(const std::vector<Complex>& roots) {
-  double condition = 1;
-  for (const Complex root : roots) {
-    if (std::abs(1.0 - root) > kOnCircle) condition *= (1 + std::abs(root)) / std::abs(1.0 - root);
-  }
-  return condition;
-}
-
 /// Whether doubles can hold the polynomials of the controller file. The tables do not depend on it.
 bool polynomials_suffice(const FactoredPlant& plant, const HinfController& law) {
-  return polynomial_condition(plant.whole.poles) * polynomial_condition(plant.whole.zeros) < 1e11 &&
-         one_norm(widen(law.Y_prime)) < 1e9;
+  return polynomials_hold(plant.whole) && one_norm(widen(law.Y_prime)) < 1e9;
 }
 
 }  // namespace
