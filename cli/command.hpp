@@ -35,6 +35,7 @@ struct Command {
   const std::string* input = nullptr;
 };
 
+Command spectrum_command();
 Command init_command();
 Command transform_command();
 Command discretize_command();

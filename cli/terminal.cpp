@@ -105,4 +105,20 @@ std::function<void(int, int)> progress_line() {
   };
 }
 
+StageLine::~StageLine() {
+  if (shown_) std::fputs("\r\033[K", stderr);
+}
+
+std::function<void(std::string_view, double)> StageLine::reporter() {
+  if (!is_terminal(STDERR_FILENO)) return nullptr;
+  using Clock = std::chrono::steady_clock;
+  return [this, last = Clock::now()](std::string_view stage, double share) mutable {
+    if (Clock::now() - last < std::chrono::milliseconds(100)) return;
+    last = Clock::now();
+    shown_ = true;
+    fmt::print(stderr, "\r\033[K{}{}", stage,
+               share > 0 ? fmt::format(" {:.0f} %", 100 * share) : "");
+  };
+}
+
 }  // namespace posctl::cli

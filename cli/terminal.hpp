@@ -37,4 +37,20 @@ std::string fact_lines(const std::vector<Fact>& facts);
 /// Shows "done of total" on stderr if that is a terminal, and wipes it at the end.
 std::function<void(int, int)> progress_line();
 
+/// Shows a stage and the share of it that is done on stderr, if that is a terminal and the work
+/// takes long. The line is wiped when this goes out of scope.
+class StageLine {
+ public:
+  StageLine() = default;
+  StageLine(const StageLine&) = delete;
+  StageLine& operator=(const StageLine&) = delete;
+  ~StageLine();
+
+  /// Valid while this lives. A share of 0 is not known.
+  std::function<void(std::string_view, double)> reporter();
+
+ private:
+  bool shown_ = false;
+};
+
 }  // namespace posctl::cli

@@ -3,7 +3,7 @@
 #
 # usage: scripts/fuzz.sh [SECONDS [TARGET...]]
 #
-# Each target (quantity, spec, scenario; default all) runs for SECONDS (default 30) on one core.
+# Each target (quantity, spec, scenario, log; default all) runs for SECONDS (default 30) on one core.
 # Needs clang and its runtime (Debian: clang, libclang-rt-dev). The corpus, and the input behind any
 # failure, stay in build-fuzz/; pass that input to build-fuzz/TARGET to replay it.
 set -euo pipefail
@@ -15,15 +15,16 @@ if [[ ! $seconds =~ ^[1-9][0-9]*$ ]]; then
   exit 2
 fi
 targets=("${@:2}")
-((${#targets[@]} > 0)) || targets=(quantity spec scenario)
+((${#targets[@]} > 0)) || targets=(quantity spec scenario log)
 
 out=build-fuzz
-flags=(-std=c++20 -O1 -gline-tables-only -Isrc -D_GLIBCXX_ASSERTIONS
+flags=(-std=c++20 -O1 -gline-tables-only -Isrc -isystem /usr/include/eigen3 -D_GLIBCXX_ASSERTIONS
   '-fsanitize=address,undefined,float-cast-overflow' -fno-sanitize-recover=all)
-# The readers alone, so that the numerics need not be compiled. A method's design is never called.
+# Only what reads input, so that the rest need not be compiled. A method's design is never called.
 sources=(src/core/{quantity,text,typed_text,units}.cpp src/text/*.cpp src/drive/plant/*.cpp
   src/drive/{disturbance,requirement,scenario_reader,sensor,sensor_error,spec_keys,speed_loop}.cpp
-  src/methods/{method,plant_file}.cpp src/methods/*/method.cpp)
+  src/methods/{method,plant_file}.cpp src/methods/*/method.cpp
+  src/measure/{fft,log,spectrum,timing}.cpp src/measure/{log,spectrum}/*.cpp)
 
 mkdir -p "$out"
 objects=()

@@ -22,5 +22,9 @@ constexpr int kSpeeds = 10000;                               // in one sweep
 constexpr int kPeriods = 10'000'000;                         // in one run
 constexpr double kRunSteps = 2e9;                            // integration steps in one run
 constexpr int kBatchRuns = 1'000'000;
+constexpr std::size_t kLogRows = 100'000'000;
+constexpr std::size_t kLogColumns = 1024;
+constexpr std::size_t kLogLineBytes = std::size_t{1} << 18;
+constexpr unsigned long long kLogBytes = 1ULL << 36;
 
 }  // namespace posctl::limits

@@ -1,6 +1,7 @@
 """What the tests of the command line share."""
 
 import csv
+import math
 import os
 import re
 from pathlib import Path
@@ -11,6 +12,18 @@ METHODS = ("hinf", "scheduled", "harmonic")
 EXAMPLES = sorted((ROOT / "examples").glob("*.json"))
 SCENARIOS = sorted((ROOT / "examples" / "scenarios").glob("*.json"))
 IMPOSSIBLE = CASES / "hinf_impossible.json"
+ROLLING = ROOT / "examples" / "logs" / "laas_rolling.txt"
+SPEED_TEST = ROOT / "examples" / "logs" / "laas_speed_test.txt"
+LAAS_FLAGS = ["--time", "Time:s", "--angle", "Position:rad", "--speed", "Velocity:rad/s"]
+
+
+def shaft_log(ripple, rows=3000):
+    """A shaft at 30 rad/s with this much of order 6, logged at 1 kHz in 4096 counts a turn."""
+    lines, angle = ["millis,count"], 0
+    for row in range(rows):
+        lines.append(f"{row},{int(angle * 4096 / math.tau) % 4096}")
+        angle += (30 + ripple * math.sin(6 * (angle + 0.015))) / 1000
+    return "\n".join(lines) + "\n"
 
 
 class Workspace(Scratch):

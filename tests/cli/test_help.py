@@ -3,7 +3,7 @@
 import re
 import unittest
 
-from fixtures import Workspace
+from fixtures import Workspace, shaft_log
 from harness import ROOT
 
 REFERENCE = ROOT / "docs" / "commands.md"
@@ -26,6 +26,7 @@ class Help(Workspace):
         self.posctl("init", "--force")
         self.posctl("design")
         self.shell("posctl simulate --monte-carlo 4 --shard 1/1 >shard-1.json")
+        (self.dir / "log.csv").write_text(shaft_log(1))
         for command in self.commands():
             if command != "init":
                 with self.subTest(command):

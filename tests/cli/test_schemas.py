@@ -6,7 +6,7 @@ import unittest
 
 from jsonschema import Draft202012Validator
 
-from fixtures import EXAMPLES, IMPOSSIBLE, METHODS, SCENARIOS, Workspace
+from fixtures import EXAMPLES, IMPOSSIBLE, METHODS, SCENARIOS, Workspace, shaft_log
 from harness import CASES, ROOT, case
 
 SCHEMAS = {
@@ -90,6 +90,8 @@ class Outputs(Workspace):
         yield self.output("simulation", "simulate --speed 1000rpm")
         yield self.output("batch", "simulate --speed 1000rpm --monte-carlo 2")
         yield self.output("shard", "simulate --speed 1000rpm --monte-carlo 2 --shard 1/1")
+        (self.dir / "log.csv").write_text(shaft_log(1))
+        yield self.output("spectrum", "spectrum log.csv log.csv --counts-per-rev 4096 --max-ripple 1Hz")
         yield self.output("error", "design absent.json", code=2)
 
     def test_every_command_for_every_method(self):

@@ -1,0 +1,223 @@
+#include "measure/log.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <fstream>
+#include <iostream>
+#include <sstream>
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+#include "measure/log/repair.hpp"
+#include "text/file.hpp"
+
+namespace posctl {
+namespace {
+
+using logs::Role;
+
+constexpr std::size_t kLeastRows = 8;
+constexpr double kLongestExactTime = 1e7;  // s: a double still holds it to 2 ns
+constexpr double kLargestValue = 1e15;     // in SI; no motor comes near it
+
+void check_options(const LogOptions& options) {
+  const std::pair<const char*, std::optional<double>> positive[] = {
+      {"--rate", options.rate},
+      {"--counts-per-rev", options.counts_per_rev},
+      {"--wraps-at", options.wraps_at}};
+  for (const auto& [flag, value] : positive) {
+    if (value && !(*value > 0 && *value < kLargestValue)) {
+      throw input_error(flag, fmt::format("{} is out of range", figure(*value)),
+                        "give a positive number");
+    }
+  }
+}
+
+void require_rows(const logs::Table& table) {
+  std::size_t rows = 0;
+  for (std::size_t row = 0; row < table.rows() && rows < kLeastRows; ++row)
+    rows += table.gone(row) ? 0 : 1;
+  if (rows == kLeastRows) return;
+  std::string message =
+      fmt::format("{} rows can be used, and at least {} are needed", rows, kLeastRows);
+  for (const DroppedRows& one : table.dropped) {
+    message += fmt::format("; {} {}, from line {}", one.rows, one.reason, one.first_line);
+  }
+  throw input_error("", message, "check the columns, or record for longer");
+}
+
+Vector count_rows(std::size_t rows) {
+  Vector numbers(rows);
+  for (std::size_t row = 0; row < rows; ++row) numbers[row] = static_cast<double>(row);
+  return numbers;
+}
+
+/// Makes the time and the angle, and brings every column to SI.
+void repair(logs::Table& table, const logs::Layout& layout, const logs::Sources& sources,
+            const LogOptions& options, Log& log) {
+  logs::ByRole<double> scales{};
+  for (int role = 0; role < logs::kRoles; ++role)
+    scales[role] = sources[role].value_or(logs::Source{}).scale;
+  const std::optional<logs::Source>& angle = sources.of(Role::angle);
+  log.at_edges = !angle && !sources.of(Role::speed);
+  if (const std::optional<logs::Source>& time = sources.of(Role::time)) {
+    logs::repair_time(table, layout.columns[time->column].clock, log);
+    if (log.at_edges) {
+      double edges = 0;
+      for (std::size_t row = 0; row < table.rows(); ++row)
+        table.values.of(Role::angle).push_back(edges += table.gone(row) ? 0 : 1);
+      log.notes.emplace_back("Each row is taken to be the time of an edge.");
+    }
+  } else if (options.rate) {
+    table.values.of(Role::time) = count_rows(table.rows());
+    scales.of(Role::time) = 1 / *options.rate;
+  } else {
+    logs::sum_intervals(table, log.at_edges, log);
+    scales.of(Role::time) = scales.of(Role::interval);
+  }
+  if (angle)
+    logs::repair_angle(table, kTwoPi / std::abs(angle->scale), layout.columns[angle->column].name,
+                       options, log);
+  if (log.at_edges || (angle && angle->counts)) log.counts_per_rev = options.counts_per_rev;
+  if (log.at_edges) scales.of(Role::angle) = kTwoPi / options.counts_per_rev.value_or(1);
+  for (int role = 0; role < logs::kRoles; ++role) {
+    for (double& value : table.values[role]) value *= scales[role];
+  }
+  log.time_origin = static_cast<double>(table.time_origin) * scales.of(Role::time);
+}
+
+/// Short times count as logged. Long ones count from the first row, so that steps keep their
+/// digits.
+void settle_origin(logs::Table& table, Log& log) {
+  Vector& time = table.values.of(Role::time);
+  std::size_t first = 0;
+  while (table.gone(first)) ++first;
+  const bool long_stamps = log.time_origin + time[first] > kLongestExactTime;
+  const double shift = long_stamps ? -time[first] : log.time_origin;
+  log.time_origin -= shift;
+  if (shift != 0) {
+    for (double& value : time) value += shift;
+  }
+  if (long_stamps)
+    log.notes.push_back(
+        fmt::format("Times count from the first row, which is at {:.3f} s.", log.time_origin));
+}
+
+/// Leaves out the rows beyond --from and --to, and any that rounding has left out of order.
+void select_rows(logs::Table& table, const LogOptions& options, Log& log) {
+  const Vector& time = table.values.of(Role::time);
+  const Range wanted{log.moment(options.from.value_or(-kInfinity)),
+                     log.moment(options.to.value_or(kInfinity))};
+  Range all{kInfinity, -kInfinity};
+  std::size_t kept = 0;
+  for (std::size_t row = 0; row < time.size(); ++row) {
+    if (table.gone(row)) continue;
+    if (!(time[row] > all.max)) {
+      table.drop(row, "have a time out of order");
+      continue;
+    }
+    all = {std::min(all.min, time[row]), time[row]};
+    if (time[row] < wanted.min || time[row] > wanted.max) {
+      table.leave_out(row);
+    } else {
+      ++kept;
+    }
+  }
+  if (kept < kLeastRows && (options.from || options.to)) {
+    throw input_error(
+        options.from ? "--from" : "--to",
+        fmt::format("{} rows lie between --from and --to; the log runs from {} to {} s", kept,
+                    figure(all.min, 7), figure(all.max, 7)),
+        "give times as the log counts them");
+  }
+}
+
+void find_gaps(Log& log) {
+  const std::size_t known = log.gaps.size();
+  // Between edges a long step is a slow shaft.
+  for (std::size_t row = 1; row < log.rows() && !log.at_edges; ++row) {
+    if (log.time[row] - log.time[row - 1] > logs::kGapSteps * log.step) log.gaps.push_back(row);
+  }
+  if (log.gaps.size() > known) {
+    log.notes.push_back(fmt::format("The log has {} gap(s) in time, the first after {} s.",
+                                    log.gaps.size() - known,
+                                    figure(log.time[log.gaps[known] - 1], 7)));
+  }
+  std::ranges::sort(log.gaps);
+  log.gaps.erase(std::unique(log.gaps.begin(), log.gaps.end()), log.gaps.end());
+}
+
+Log read_stream(std::istream& stream, std::size_t size, const LogOptions& options) {
+  Log log;
+  logs::LineBlocks blocks(stream, size);
+  const std::string_view first_block = blocks.next();
+  const logs::Layout layout = logs::find_layout(first_block, options.decimal_mark);
+  const logs::Sources sources = logs::choose_columns(layout, options, log);
+  if (layout.decimal_mark == ',') log.notes.emplace_back("A comma is read as the decimal mark.");
+  logs::Table table = logs::read_table(blocks, first_block, layout, sources, options.progress);
+  require_rows(table);
+  repair(table, layout, sources, options, log);
+  require_rows(table);
+  settle_origin(table, log);
+  select_rows(table, options, log);
+  require_rows(table);
+  std::ranges::sort(log.gaps);
+  table.compact(log.gaps);
+  for (int role = 0; role < logs::kRoles; ++role) {
+    if (!std::ranges::all_of(table.values[role],
+                             [](double value) { return std::abs(value) < kLargestValue; })) {
+      const std::string name = logs::role_name(static_cast<Role>(role));
+      throw input_error("--" + name,
+                        fmt::format("the {} passes {} in SI units", name, figure(kLargestValue)),
+                        "check the column and its unit");
+    }
+  }
+  log.step = logs::quantile(logs::sample_steps(table, table.values.of(Role::time)), 0.5);
+  log.time = std::move(table.values.of(Role::time));
+  log.angle = std::move(table.values.of(Role::angle));
+  log.speed = std::move(table.values.of(Role::speed));
+  log.input = std::move(table.values.of(Role::input));
+  log.dropped = std::move(table.dropped);
+  find_gaps(log);
+  return log;
+}
+
+Log read_named(std::istream& stream, std::size_t size, const std::string& name,
+               const LogOptions& options) {
+  check_options(options);
+  try {
+    Log log = read_stream(stream, size, options);
+    log.file = name;
+    return log;
+  } catch (Error& error) {
+    error.file = name;
+    throw;
+  }
+}
+
+}  // namespace
+
+Log read_log(const std::string& path, const LogOptions& options) {
+  if (path == "-") return read_named(std::cin, 0, "standard input", options);
+  std::ifstream stream(path, std::ios::binary);
+  std::error_code no_size;
+  // read_file() says why, in the words used for every other file.
+  if (!stream || std::filesystem::is_directory(path, no_size)) read_file(path, 0);
+  const std::uintmax_t size = std::filesystem::file_size(path, no_size);
+  return read_named(stream, no_size ? 0 : size, path, options);
+}
+
+Log parse_log(std::string_view bytes, const std::string& name, const LogOptions& options) {
+  std::istringstream stream{std::string(bytes)};
+  return read_named(stream, bytes.size(), name, options);
+}
+
+double parse_moment(std::string_view text, const std::string& flag) {
+  const std::optional<double> clock = logs::clock_time(text);
+  return clock ? *clock : parse_quantity(text, Dimension::time, flag);
+}
+
+}  // namespace posctl

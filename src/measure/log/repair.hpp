@@ -1,0 +1,25 @@
+// From columns as they were logged to a time that rises and an angle that does not wrap.
+// Each function works in logged steps, drops the rows that it cannot place, says in `log.notes`
+// what it did, and adds to `log.gaps` the rows of the table before which something is unknown.
+#pragma once
+
+#include "measure/log/table.hpp"
+
+namespace posctl::logs {
+
+/// A step this many times the usual one is a hole in the log, not an uneven tick.
+constexpr double kGapSteps = 5;
+
+/// Leaves the time strictly rising over the rows that are kept. `clock` is for times of day.
+/// Throws an input Error if it does not advance.
+void repair_time(Table& table, bool clock, Log& log);
+
+/// Makes the time from the column of intervals. With `edges`, also the angle, in edges.
+void sum_intervals(Table& table, bool edges, Log& log);
+
+/// Sums increments, or undoes wraps. `turn` is a turn in logged steps. Throws an input Error if the
+/// angle wraps at a value that is neither given nor whole turns nor a power of two.
+void repair_angle(Table& table, double turn, std::string_view name, const LogOptions& options,
+                  Log& log);
+
+}  // namespace posctl::logs

@@ -1,0 +1,48 @@
+// The chosen columns of a log, as logged, and the account of the rows that are dropped.
+#pragma once
+
+#include "measure/log/columns.hpp"
+#include "measure/log/lines.hpp"
+
+namespace posctl::logs {
+
+/// A row that is dropped keeps its place until compact(): with a fixed rate or
+/// with increments it still stands for a step.
+class Table {
+ public:
+  ByRole<Vector> values{};       ///< empty for a role without a column
+  std::int64_t time_origin = 0;  ///< taken off every time, in logged steps
+  std::vector<DroppedRows> dropped;
+
+  std::size_t rows() const { return gone_.size(); }
+  bool gone(std::size_t row) const { return gone_[row]; }
+
+  /// Call after adding a value to each column. `fault` is why the row is dropped, if it is.
+  void end_row(std::size_t line, const char* fault);
+  /// Counts a line that does not stand for a row.
+  void skip_line(std::size_t line, std::string_view reason);
+  void drop(std::size_t row, std::string_view reason);
+  /// Drops a row without counting it.
+  void leave_out(std::size_t row) { gone_[row] = true; }
+  void reverse();
+  /// Removes the dropped rows. `marks` are rows, rising; each moves to the next row that is kept.
+  void compact(std::vector<std::size_t>& marks);
+
+ private:
+  std::vector<bool> gone_;
+  std::vector<std::pair<std::size_t, std::size_t>> line_of_row_;  // where it is not the last + 1
+  std::size_t last_line_ = 0;
+  bool reversed_ = false;
+};
+
+/// Reads the rows of `first_block` and of all that follow. Throws an input Error past the limit.
+Table read_table(LineBlocks& blocks, std::string_view first_block, const Layout& layout,
+                 const Sources& sources, const LogProgress& progress);
+
+/// The value that `share` of `values` lie below; 0 if there are none.
+double quantile(Vector values, double share);
+
+/// Some thousand of the differences between neighbouring rows that are kept, from all of the log.
+Vector sample_steps(const Table& table, const Vector& column);
+
+}  // namespace posctl::logs

@@ -1,0 +1,41 @@
+// How large a line can be that the shaft never had. Noise averages out over turns; these do not.
+#pragma once
+
+#include "measure/spectrum/strays.hpp"
+#include "measure/spectrum/track.hpp"
+
+namespace posctl::orders {
+
+/// The variance of white noise on the angle, rad^2, that would fill the top half of the spectrum.
+double angle_noise(const Periodogram& spectrum, const Track& track, double turns);
+
+/// All amplitudes are in rad/s, and corrected for the track's response.
+class Artefacts {
+ public:
+  Artefacts(const Rows& rows, const Track& track, const Record& record,
+            const Periodogram& spectrum);
+
+  /// Tells it of a line that is there.
+  void add_line(double order, double amplitude) { lines_.push_back({order, amplitude}); }
+
+  /// From the rounding of the angle to counts, or of an edge's time to ticks. The error is a
+  /// sawtooth with a fundamental of 1 / pi of a step, which sampling folds to any order.
+  double rounding(double order) const;
+  /// From resampling the lines that are there: their images, and their products with each other.
+  double resampling(double order) const;
+
+ private:
+  struct Line {
+    double order;
+    double amplitude;
+  };
+
+  const Track& track_;
+  double turns_;
+  double most_ = kInfinity;  // by the rounding of a logged speed
+  double any_order_ = 0;     // rad
+  double whole_order_ = 0;
+  std::vector<Line> lines_;
+};
+
+}  // namespace posctl::orders

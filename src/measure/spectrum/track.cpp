@@ -1,0 +1,261 @@
+#include "measure/spectrum/track.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "core/limits.hpp"
+#include "measure/log/table.hpp"
+
+namespace posctl::orders {
+namespace {
+
+constexpr std::size_t kSampleRows = 1 << 14;  // enough to measure how noisy or uneven rows are
+constexpr int kResponseKnots = 128;
+
+double sinc(double x) { return x == 0 ? 1 : std::sin(x) / x; }
+
+/// The RMS noise of the angle's step. Noise of RMS s gives a step sqrt(2) s, and a third
+/// difference sqrt(20) s.
+double noise_of_step(const Rows& rows) {
+  const std::size_t end = std::min(rows.size(), kSampleRows);
+  const auto excess = [&](std::size_t row) {
+    return rows.angle[row] - rows.mean_speed() * rows.time[row];
+  };
+  double sum = 0;
+  for (std::size_t i = 3; i < end; ++i) {
+    sum += std::pow(excess(i) - 3 * excess(i - 1) + 3 * excess(i - 2) - excess(i - 3), 2);
+  }
+  return std::sqrt(sum / static_cast<double>(end) / 10);
+}
+
+/// How many rows each way a triangle must reach to bring that noise down to 3 % of the step: it
+/// falls as reach^1.5. What is left biases an amplitude by its square, 0.1 %.
+std::size_t smoothing_reach(double noise, double step) {
+  constexpr double kTolerated = 0.03;
+  const double most = kTwoPi / step / 16;  // so that the lowest orders keep their place
+  const double wanted = std::round(std::cbrt(std::pow(noise / step / kTolerated, 2)));
+  return static_cast<std::size_t>(std::max(1.0, std::min(wanted, most)));
+}
+
+/// How often the angle changes, and how far it moves, there and back.
+std::pair<std::size_t, double> changes_of(std::span<const double> angle) {
+  std::size_t changes = 0;
+  double path = 0;
+  for (std::size_t row = 1; row < angle.size(); ++row) {
+    changes += angle[row] != angle[row - 1] ? 1 : 0;
+    path += std::abs(angle[row] - angle[row - 1]);
+  }
+  return {changes, path};
+}
+
+/// Half the steps in a turn is itself out: a sine there has no phase.
+int highest_order_of(double step) {
+  return static_cast<int>(
+      std::min<double>(std::ceil(kPi / step - 0.01) - 1, limits::kHarmonicOrder));
+}
+
+}  // namespace
+
+double find_quantum(std::span<const double> values) {
+  Vector sizes;
+  for (std::size_t i = 2; i < std::min(values.size(), kSampleRows); ++i) {
+    const double size = std::abs(values[i] - 2 * values[i - 1] + values[i - 2]);
+    if (size > 1e-14 * std::abs(values[i])) sizes.push_back(size);
+  }
+  // The largest candidate of which nearly all are multiples. Printing leaves small errors on them.
+  for (const double share : {0.999, 0.99, 0.9, 0.7, 0.5, 0.3, 0.2, 0.1, 0.05, 0.02}) {
+    const double quantum = logs::quantile(sizes, share);
+    // Rare leaps among small values, as from a late row, are a rounding only if those are tiny.
+    const double tolerance = share > 0.8 ? 0.01 : 0.07;
+    const auto is_multiple = [&](double size) {
+      const double times = size / quantum;
+      return std::abs(times - std::round(times)) < tolerance * (1 + std::min(times, 2.0));
+    };
+    if (20 * static_cast<std::size_t>(std::ranges::count_if(sizes, is_multiple)) >
+        19 * sizes.size())
+      return quantum;
+  }
+  return 0;
+}
+
+Track::Track(const Rows& rows)
+    : rows_(rows),
+      direction_(std::copysign(1.0, rows.travel())),
+      speed_(std::abs(rows.mean_speed())) {
+  step_ = std::abs(rows.travel()) / static_cast<double>(rows.size() - 1);
+  step_noise_ = noise_of_step(rows) / step_;
+  reach_ = smoothing_reach(step_noise_ * step_, step_);
+  const auto [changes, path] = changes_of(rows.angle);
+  const bool repeats = 4 * changes < 3 * rows.size();
+  // A count that flickers is dithered, and its mean is better than the times of its changes.
+  constexpr double kFlicker = 1.2;
+  if (repeats && path < kFlicker * std::abs(rows.travel())) {
+    step_ = path / static_cast<double>(changes);
+    interpolate_between_counts();
+  }
+  highest_order_ = highest_order_of(path < kFlicker * std::abs(rows.travel())
+                                        ? step_
+                                        : std::max(step_, find_quantum(rows.angle)));
+  if (highest_order_ < 1) return;
+  bins_per_turn_ = std::bit_ceil(std::size_t{4} * (highest_order_of(step_) + 1));
+  bin_angle_ = kTwoPi / static_cast<double>(bins_per_turn_);
+  const auto place = [&](std::size_t row) {
+    return (smoothed_excess(row) + speed_ * rows_.time[row]) / bin_angle_;
+  };
+  row_ = reach_;
+  first_bin_ = std::ceil(place(row_));
+  bins_ = static_cast<std::size_t>(
+      std::max(0.0, std::floor(place(rows_.size() - 1 - reach_) - first_bin_ - 1e-3)));
+  smooth_ = smoothed_excess(row_);
+  smooth_step_ = smooth_ - smoothed_excess(row_ - 1);
+  to_ = place(row_) - first_bin_;
+  tabulate_response();
+}
+
+/// Where a count lasts for several rows, what is measured is the time at which it changes.
+void Track::interpolate_between_counts() {
+  const auto angle = rows_.angle;
+  between_counts_.assign(angle.begin(), angle.end());
+  std::size_t first = 0;
+  std::size_t last = 0;
+  double last_time = 0;
+  double last_angle = 0;
+  for (std::size_t row = 1; row < angle.size(); ++row) {
+    if (angle[row] == angle[row - 1]) continue;
+    const double time = (rows_.time[row] + rows_.time[row - 1]) / 2;
+    const double edge = std::max(angle[row], angle[row - 1]) - step_ / 2;
+    if (last == 0) first = row;
+    for (std::size_t i = last; last > 0 && i < row; ++i) {
+      between_counts_[i] =
+          std::lerp(last_angle, edge, (rows_.time[i] - last_time) / (time - last_time));
+    }
+    last = row;
+    last_time = time;
+    last_angle = edge;
+  }
+  rows_.angle = between_counts_;
+  if (last > first + 4 * reach_ + 1) rows_ = rows_.part(first, last);
+}
+
+double Track::smoothed_excess(std::size_t row) const {
+  double sum = 0;
+  for (std::size_t away = 1; away < reach_; ++away) {
+    sum += static_cast<double>(reach_ - away) *
+           (excess(row - away) + excess(row + away) - 2 * excess(row));
+  }
+  return excess(row) + sum / static_cast<double>(reach_ * reach_);
+}
+
+/// Over a step d, a broken line and a staircase both keep sinc^2(order d / 2) of a sine. Each step
+/// counts by its length, so steps are picked at even places.
+void Track::tabulate_response() {
+  constexpr int kPicks = 512;
+  Vector steps;
+  if (held() && rows_.speed.empty()) {
+    steps = {step_};
+  } else {
+    const std::size_t last = rows_.size() - 1;
+    const auto place = [&](std::size_t row) { return direction_ * rows_.angle[row]; };
+    for (int pick = 0; pick < kPicks; ++pick) {
+      const double share =
+          std::fmod((pick + 0.5) * std::numbers::phi, 1.0);  // in step with nothing
+      const double wanted = std::lerp(place(0), place(last), share);
+      const auto after = std::ranges::partition_point(
+          rows_.angle, [&](double angle) { return direction_ * angle < wanted; });
+      const std::size_t row =
+          std::clamp<std::size_t>(after - rows_.angle.begin(), reach_, last + 1 - reach_);
+      steps.push_back(smoothed_excess(row) - smoothed_excess(row - 1) +
+                      speed_ * (rows_.time[row] - rows_.time[row - 1]));
+    }
+  }
+  for (int knot = 0; knot <= kResponseKnots + 1; ++knot) {
+    const double order = (highest_order_ + 1.0) * knot / kResponseKnots;
+    double sum = 0;
+    for (const double step : steps) sum += std::pow(sinc(order * step / 2), 2);
+    response_.push_back(sum / static_cast<double>(steps.size()) * sinc(order * bin_angle_ / 2));
+  }
+}
+
+double Track::response(double order) const {
+  const double at =
+      std::min<double>(order / (highest_order_ + 1.0) * kResponseKnots, kResponseKnots);
+  const auto knot = static_cast<std::size_t>(at);
+  return response_[knot] +
+         (response_[knot + 1] - response_[knot]) * (at - static_cast<double>(knot));
+}
+
+double Track::place_response(double order) const {
+  const double row_angle = speed_ * rows_.duration() / static_cast<double>(rows_.size() - 1);
+  return std::pow(sinc(order * row_angle * static_cast<double>(reach_) / 2), 2);
+}
+
+/// The second difference of a triangle's output is that of its input over the reach, / reach^2.
+void Track::advance() {
+  const auto reach = static_cast<double>(reach_);
+  smooth_step_ +=
+      (excess(row_ + reach_) - 2 * excess(row_) + excess(row_ - reach_)) / (reach * reach);
+  ++row_;
+  smooth_ = reach_ == 1 ? excess(row_) : smooth_ + smooth_step_;
+  from_ = to_;
+  to_ = (smooth_ + speed_ * rows_.time[row_]) / bin_angle_ - first_bin_;
+  if (!(to_ > from_)) return;
+  const double elapsed = rows_.time[row_] - rows_.time[row_ - 1];
+  const double per_bin = 1 / (to_ - from_);
+  time_slope_ = elapsed * per_bin;
+  if (rows_.speed.empty()) {
+    speed_from_ = direction_ * (rows_.angle[row_] - rows_.angle[row_ - 1]) / elapsed;
+  } else {
+    speed_from_ = direction_ * rows_.speed[row_ - 1];
+    speed_slope_ = (direction_ * rows_.speed[row_] - speed_from_) * per_bin;
+  }
+}
+
+Track::Bin Track::next() {
+  const double end = reached_ + 1;
+  const double middle = reached_ + 0.5;
+  Bin bin{0, 0};
+  for (;;) {
+    if (to_ > reached_) {
+      const double stop = std::min(to_, end);
+      bin.speed +=
+          (stop - reached_) * (speed_from_ + speed_slope_ * ((stop + reached_) / 2 - from_));
+      if (reached_ <= middle) bin.time = rows_.time[row_ - 1] + time_slope_ * (middle - from_);
+      reached_ = stop;
+      if (stop == end) return bin;
+    }
+    if (row_ + reach_ >= rows_.size()) break;
+    advance();
+  }
+  reached_ = end;  // Rounding has left the last bin short.
+  return {speed_, rows_.time[row_]};
+}
+
+double Track::deviation_in_time() const {
+  const double middle = (rows_.time.front() + rows_.time.back()) / 2;
+  const std::size_t stride = rows_.speed.empty() ? 2 * reach_ : 1;
+  double n = 0, x = 0, y = 0, xx = 0, xy = 0, yy = 0;
+  for (std::size_t row = stride; row < rows_.size(); row += stride) {
+    const double elapsed = rows_.time[row] - rows_.time[row - stride];
+    const double speed = rows_.speed.empty()
+                             ? (rows_.angle[row] - rows_.angle[row - stride]) / elapsed
+                             : rows_.speed[row];
+    const double t = rows_.time[row] - middle;
+    const double v = direction_ * speed - speed_;
+    n += elapsed;
+    x += elapsed * t;
+    y += elapsed * v;
+    xx += elapsed * t * t;
+    xy += elapsed * t * v;
+    yy += elapsed * v * v;
+  }
+  const double covariance = xy - x * y / n;
+  const double deviation =
+      std::sqrt(std::max(0.0, (yy - y * y / n - covariance * covariance / (xx - x * x / n)) / n));
+  // Small ripple has the same RMS over time as against angle, where noise can be told from it.
+  constexpr double kLarge = 0.25;
+  const double least = std::max(kLarge, 4 * step_noise_ / static_cast<double>(stride));
+  return rows_.speed.empty() && deviation < least * speed_ ? 0 : deviation;
+}
+
+}  // namespace posctl::orders

@@ -1,0 +1,105 @@
+"""posctl spectrum on the measured logs of examples/, whose figures here were fitted with SciPy."""
+
+import os
+import pty
+import subprocess
+import time
+import unittest
+import xml.etree.ElementTree as ET
+
+from fixtures import LAAS_FLAGS, ROLLING, SPEED_TEST, Workspace, shaft_log
+from harness import POSCTL
+
+
+def amplitudes(document):
+    return {line["order"]: line["amplitude"] for line in document["orders"]}
+
+
+class Measured(Workspace):
+    def test_orders(self):
+        for words, speed, wanted, tolerance in [
+            ([ROLLING], 50.73, {12: 0.244, 18: 0.162, 1: 0.0898}, 0.03),
+            ([SPEED_TEST, "--from", "8.1s"], 5.31, {72: 0.731, 84: 0.335}, 0.1),
+        ]:
+            found = self.json("spectrum", *words, *LAAS_FLAGS)
+            self.assertAlmostEqual(found["mean_speed"], speed, delta=0.01)
+            for order, size in wanted.items():
+                self.assertAlmostEqual(amplitudes(found)[order], size, delta=tolerance * size)
+
+    def test_the_cogging_table_takes_14_db_off(self):
+        files = ["-o", "page.html", "--csv", "orders.csv", "--junit", "checks.xml"]
+        words = ["spectrum", SPEED_TEST, *LAAS_FLAGS, "--split", "8s", *files]
+        found = self.json(*words, "--min-reduction", "12dB")
+        self.assertAlmostEqual(found["changes"][0]["deviation_before"], 3.46, delta=0.03)
+        self.assertAlmostEqual(found["changes"][0]["deviation_after"], 0.66, delta=0.02)
+        self.assertAlmostEqual(found["reduction_db"], 14.3, delta=0.3)
+        rows = {float(row["order"]): float(row["after"]) for row in self.rows("orders.csv")}
+        self.assertEqual(rows[72], amplitudes(found)[72])
+        self.assertEqual(len(ET.fromstring(self.read("page.html")).findall(".//{*}svg")), 4)
+
+        done = self.posctl(*words, "--min-reduction", "20", "--max-ripple", "10rpm", code=1)
+        self.assertRegex(done.stdout, r"FAIL +reduction.*\nPASS +ripple")
+        suite = ET.fromstring(self.read("checks.xml"))
+        self.assertEqual((suite.get("tests"), suite.get("failures")), ("2", "1"))
+
+    def test_an_angle_that_is_not_read_at_its_time_gives_a_warning_and_no_false_order(self):
+        found = self.json("spectrum", ROLLING, *LAAS_FLAGS[:4])
+        self.assertIn("The angle and the time disagree", found["warnings"][0])
+        self.assertLessEqual(set(amplitudes(found)), {1, 12, 18})
+        self.assertEqual(found["highest_order"], 61)
+
+    def test_no_unit_is_guessed(self):
+        self.assertIn("--time Time:UNIT", self.error("spectrum", ROLLING)["remedy"])
+
+
+class Usage(Workspace):
+    def test_two_logs_of_which_one_is_piped(self):
+        (self.dir / "before.csv").write_text(shaft_log(1))
+        words = ["spectrum", "before.csv", "-", "--counts-per-rev", 4096]
+        text = self.posctl(*words, input=shaft_log(0.1)).stdout
+        self.assertIn('The angle is column 2, "count", in count.', text)
+        self.assertRegex(text, r"\n +6 +1 +0\.\d+ +(19\.\d|20\.\d) +#+\.+\n")
+
+    def test_what_makes_no_sense_is_refused_and_nothing_is_written(self):
+        (self.dir / "log.csv").write_text(shaft_log(1))
+        for words, field in [
+            (["--min-reduction", "3"], "--min-reduction"),
+            (["--junit", "checks.xml"], "--junit"),
+            (["--before", "..1s"], "--before"),
+            (["--before", "1s", "--after", "2s.."], "--before"),
+            (["--csv", "log.csv"], "--csv"),
+            (["--from", "99s", "-o", "page.html"], "--from"),
+            (["--rate", "1kHz", "--time", "1"], "--time"),
+        ]:
+            error = self.error("spectrum", "log.csv", "--counts-per-rev", 4096, *words)
+            self.assertEqual(error["field"], field)
+        self.assertEqual(self.listing(), ["log.csv"])
+
+    def test_too_many_rows_are_refused_from_the_size(self):
+        """The file is sparse: it has rows only where their length is sampled."""
+        size, rows = 1 << 30, b"1,2\n" * (1 << 16)
+        with open(self.dir / "huge.csv", "wb") as file:
+            file.write(b"millis,count\n" + rows)
+            for place in range(1, 32, 2):
+                file.seek(size // 32 * place - len(rows) // 2)
+                file.write(rows)
+            file.truncate(size)
+        error = self.error("spectrum", "huge.csv", "--counts-per-rev", 4096)
+        self.assertRegex(error["message"], r"about \d{9} rows; the limit is 100000000")
+
+    def test_slow_work_shows_progress_on_a_terminal(self):
+        screen, terminal = pty.openpty()
+        self.addCleanup(os.close, screen)
+        words = [POSCTL, "spectrum", "-", "--counts-per-rev", "4096"]
+        streams = {"stdin": subprocess.PIPE, "stdout": subprocess.DEVNULL, "stderr": terminal}
+        log = shaft_log(1, rows=100_000).encode()
+        with subprocess.Popen(words, env=os.environ | {"TERM": "xterm"}, **streams) as process:
+            process.stdin.write(log[:600_000])
+            time.sleep(0.2)
+            process.communicate(log[600_000:])
+        os.close(terminal)
+        self.assertRegex(os.read(screen, 4096), rb"^\r\x1b\[Kreading.*\r\x1b\[K$")
+
+
+if __name__ == "__main__":
+    unittest.main()
