@@ -55,8 +55,11 @@ Generated generate_c(const Controller& controller, const CodegenOptions& options
   const Precision precision = options.precision;
   const bool single = precision == Precision::single;
   RuntimeData data = runtime_data(controller);
-  data.define("ID", RuntimeData::Type::bits, version1_identity(data, precision),
-              "marks what this controller saves");
+  const std::uint32_t id = identity(controller, data, precision);
+  data.define("ID", RuntimeData::Type::bits, id, "marks what this controller saves");
+  data.define("VERSION1_ID", RuntimeData::Type::bits,
+              controller.version1 ? version1_identity(controller, precision) : id,
+              "and what the first release saved with it");
   const StateLayout layout = controller.law->host(data, precision)->layout();
 
   Generated result;
@@ -85,6 +88,7 @@ Generated generate_c(const Controller& controller, const CodegenOptions& options
             {"exported", aligned(constants_of(data, precision, true))},
             {"types", named(joined(data.types))},
             {"members", aligned(indented(layout.parts + joined(data.members, "") + layout.arrays))},
+            {"saved", named(embedded_file(data.saved))},
             {"status", named(embedded_file("runtime/status.h"))},
             {"calls", named(joined(data.calls))}},
            manual(controller, options.name, result));

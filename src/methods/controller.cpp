@@ -4,8 +4,8 @@ namespace posctl {
 
 RuntimeData runtime_data(const Controller& controller) {
   RuntimeData data = common_data(controller.spec, controller.valid_speeds);
+  data.guarded = controller.guarded;
   controller.law->add_runtime_data(data, controller);
-  data.sources.emplace_back("runtime/snapshot.c");
   return data;
 }
 

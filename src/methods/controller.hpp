@@ -10,6 +10,8 @@ struct Controller {
   LawPtr law;
   Range valid_speeds;  ///< where it has been shown to be stable
   StartLaw start;
+  bool version1 = false;  ///< from a file of the first release, whose C marked its saves otherwise
+  bool guarded = true;    ///< see RuntimeData
 };
 
 /// All that its generated C is made of.

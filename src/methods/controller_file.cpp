@@ -45,6 +45,21 @@ Json designed_part(const Controller& controller) {
   return json;
 }
 
+/// Over a spec as it stands in a file, so that a later posctl with more keys finds the same. The
+/// order of the keys does not count.
+std::uint64_t hash_of(const Field& field) {
+  if (field.is_number()) return hash_of(Json(field.number()));
+  if (field.is_string()) return fingerprint(field.string());
+  if (field.is_boolean()) return fingerprint(field.boolean() ? "+" : "-");
+  std::uint64_t hash = 0;
+  if (field.is_object()) {
+    for (const Field& member : field.members()) hash += fingerprint(member.key(), hash_of(member));
+  } else if (field.is_array()) {
+    for (const Field& item : field.items()) hash = fingerprint(",", hash + hash_of(item));
+  }
+  return hash;
+}
+
 std::string hexadecimal(std::uint64_t hash) { return fmt::format("{:016x}", hash); }
 
 }  // namespace
@@ -54,7 +69,12 @@ Json to_json(const Controller& controller) {
   Json json = new_document("controller");
   json["method"] = controller.spec.method.name;
   json["checksum"] = hexadecimal(hash_of(designed));
-  json["spec"] = to_json(controller.spec);
+  Json spec = to_json(controller.spec);
+  if (!controller.version1) {
+    json["spec_checksum"] =
+        hexadecimal(hash_of(parse_document(dump(spec), "spec", limits::kResultBytes).root()));
+  }
+  json["spec"] = std::move(spec);
   // Room for all, because growing an ordered object copies its members.
   json.get_ref<Json::object_t&>().reserve(json.size() + designed.size());
   for (auto item = designed.begin(); item != designed.end(); ++item)
@@ -91,6 +111,11 @@ Controller read_controller(const Field& root) {
     checksum.fail(
         "does not match: a coefficient, or the spec's sampling, has been edited since the design",
         kDesignAgain);
+  }
+  const std::optional<Field> spec_checksum = root.optional("spec_checksum");
+  controller.version1 = !spec_checksum;
+  if (spec_checksum && spec_checksum->string() != hexadecimal(hash_of(root.required("spec")))) {
+    spec_checksum->fail("does not match: the spec has been edited since the design", kDesignAgain);
   }
   return controller;
 }

@@ -1,9 +1,11 @@
 #include "methods/design.hpp"
 
+#include "analysis/stability.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
-#include "lti/factor.hpp"
+#include "methods/sampled_design.hpp"
 #include "tuning/assumptions.hpp"
+#include "tuning/calibration_plan.hpp"
 #include "tuning/start_law.hpp"
 
 namespace posctl {
@@ -39,12 +41,30 @@ void check_sensitivity(const Drive& drive, const Draft& made) {
 void warn_of_headroom(const Drive& drive, std::vector<std::string>& warnings) {
   const Spec& spec = drive.spec();
   const double top = spec.working_range().max;
-  const double needed = inverse_dc_gain(drive.model()) * top / (1 - spec.uncertainty.gain);
+  const double needed = hardest_input(drive, top);
   if (!spec.actuator || spec.actuator->contains(needed)) return;
   warnings.push_back(fmt::format(
       "holding {}{} takes an input of {}, which is beyond the actuator's limits. "
       "Lower the speed, or widen the limits.",
       rpm(top), spec.uncertainty.gain > 0 ? " at the lowest gain" : "", figure(needed, 3)));
+}
+
+/// The stable speeds at which the plant's gain may also be this share off, or as much as the
+/// uncertainty says. It is halved until the design speed has that to spare.
+constexpr double kGainMargin = 0.2;
+
+Range with_margin(const Drive& drive, const Law& law, const StableSpeeds& stable) {
+  const double design_speed = drive.spec().speed;
+  double margin = std::max(kGainMargin, drive.spec().uncertainty.gain);
+  const auto holds = [&](double speed) {
+    return is_stable(close_loop(drive, law, speed, {1 + margin, 0})) &&
+           is_stable(close_loop(drive, law, speed, {1 - margin, 0}));
+  };
+  while (margin > 1e-6 && !holds(design_speed)) margin /= 2;
+  const auto edge = [&](double end) {
+    return holds(end) ? end : find_edge(design_speed, end, holds);
+  };
+  return {edge(stable.range.min), edge(stable.range.max)};
 }
 
 }  // namespace
@@ -62,11 +82,12 @@ Design design(const PlantFile& spec) {
         fmt::format("the loop is stable only {}, and ripple alone may take it out of that. {}",
                     stable.text(), made.range_remedy));
   }
-  const Range valid = spec.speed_range.value_or(made.speeds.value_or(stable.range));
-  return {{spec, std::move(made.law), valid, design_start(drive, valid)},
-          stable,
-          made.warnings,
-          made.speeds.has_value()};
+  const std::optional<Range> chosen = spec.speed_range ? spec.speed_range : made.speeds;
+  Range valid = chosen ? *chosen : with_margin(drive, *made.law, stable);
+  if (spec.method.by_angle()) valid = without_wrapping(drive, valid);
+  const Controller controller{spec, std::move(made.law), valid, design_start(drive, valid)};
+  if (spec.method.by_angle()) check_calibration(controller);
+  return {controller, stable, made.warnings, made.speeds.has_value()};
 }
 
 void check_precision(const Controller& controller, Precision precision) {

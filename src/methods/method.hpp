@@ -47,6 +47,8 @@ class Law : public LinearLaw {
 
   /// Its constants, tables and files of C.
   virtual void add_runtime_data(RuntimeData& data, const Controller& controller) const = 0;
+  /// The constants and tables that its C had in format version 1: see runtime/version1.hpp.
+  virtual RuntimeData version1_data(const Controller& controller) const = 0;
   /// That C, compiled into posctl.
   virtual std::unique_ptr<Runtime> host(RuntimeData data, Precision precision) const = 0;
 };

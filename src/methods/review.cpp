@@ -2,6 +2,7 @@
 
 #include "analysis/stability.hpp"
 #include "core/text.hpp"
+#include "methods/sampled_design.hpp"
 
 namespace posctl {
 namespace {
@@ -41,6 +42,8 @@ Review review(const Drive& drive, const Law& law) {
 std::vector<Fact> facts(const Drive& drive, const Law& law, const Review& review) {
   const Spec& spec = drive.spec();
   std::vector<Fact> lines = law.facts(drive);
+  if (spec.method.by_angle())
+    std::ranges::move(sensor_error_facts(drive, law), std::back_inserter(lines));
   if (!review.instabilities.empty())
     lines.push_back({"UNSTABLE", "at " + describe(review.instabilities), true});
   if (!review.nominal.stable) return lines;

@@ -1,3 +1,11 @@
+/* The values of history. */
+enum { POSCTL_NO_EDGE, POSCTL_ONE_EDGE, POSCTL_STEADY_EDGES };
+
+enum {
+  POSCTL_MAX_MISSED_EDGES = 3, /* in a row, that are noticed */
+  POSCTL_ALIKE_PARTS = 8       /* two intervals are alike within one part in this many */
+};
+
 posctl_real posctl_capture(posctl_state* s, uint32_t ticks) {
   const uint32_t interval = (ticks - s->capture) & POSCTL_TIMER_MASK;
   const uint32_t before = s->interval;
@@ -5,18 +13,21 @@ posctl_real posctl_capture(posctl_state* s, uint32_t ticks) {
   uint32_t edges = 1;
   uint32_t each = interval;
   s->capture = ticks;
-  s->history = 1;
-  s->interval = history == 0u ? 0u : interval;
+  s->history = POSCTL_ONE_EDGE;
+  s->interval = history == POSCTL_NO_EDGE ? 0u : interval;
   if (s->interval == 0u) return s->events & POSCTL_EVENT_BAD ? 0 : s->speed;
 
-  /* After steady intervals, one of 2, 3 or 4 times their length means that edges were missed. */
-  if (history == 2u && !(s->mode & POSCTL_MODE_START)) {
+  /* After steady intervals, one of a few times their length means that edges were missed. On a
+   * wheel with a gap, the step sees to that. */
+  if (POSCTL_MISSING_EDGES == 0 && history == POSCTL_STEADY_EDGES &&
+      !posctl_in(s, POSCTL_MODE_START)) {
     const uint32_t times = (interval + before / 2u) / before;
-    if (times >= 2u && times <= 4u) each = interval / times;
+    if (times >= 2u && times <= POSCTL_MAX_MISSED_EDGES + 1u) each = interval / times;
     if (each != interval) edges = times;
   }
-  if (each + before / 8u >= before && each <= before + before / 8u) {
-    if (edges == 1u) s->history = 2;
+  const uint32_t tolerance = before / POSCTL_ALIKE_PARTS;
+  if (each + tolerance >= before && each <= before + tolerance) {
+    if (edges == 1u) s->history = POSCTL_STEADY_EDGES;
     if (edges > 1u) posctl_skip(s, edges - 1u);
     s->interval = each;
     return (posctl_real)edges * POSCTL_SPEED_TICKS / (posctl_real)interval;

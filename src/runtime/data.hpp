@@ -43,9 +43,15 @@ struct RuntimeData {
 
   /// The files that this controller is made of, by their paths under src/, in order.
   std::vector<std::string> sources;
-  std::vector<std::string> types;    ///< of the state's optional parts, for the header
-  std::vector<std::string> members;  ///< the state's fixed members
-  std::vector<std::string> calls;    ///< the declarations that are not common to all methods
+  std::vector<std::string> types;         ///< of the state's optional parts, for the header
+  std::vector<std::string> members;       ///< the state's fixed members
+  std::vector<std::string> calls;         ///< the declarations that are not common to all methods
+  std::string saved = "runtime/saved.h";  ///< declares posctl_saved, and the calls that take it
+
+  /// What a saved memory depends on, besides all that codegen/identity.hpp lists.
+  Vector meaning;
+  /// False for a baseline of the simulator, which has to show the harm that it does.
+  bool guarded = true;
 
   void define(std::string name, Type type, double value, std::string comment);
   void publish(std::string name, Type type, double value, std::string comment);
@@ -62,10 +68,6 @@ struct RuntimeData {
 
 /// What every method's C needs.
 RuntimeData common_data(const Spec& spec, const Range& valid_speeds);
-
-/// Adds what a controller that is triggered by angle needs, around the `sources` of its step.
-void add_sampled_data(RuntimeData& data, const Spec& spec, const StartLaw& start,
-                      const std::vector<std::string>& sources);
 
 /// The limit on the output where the spec gives none. Its square fits a float.
 constexpr double kNoLimit = 1e18;

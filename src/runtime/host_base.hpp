@@ -16,8 +16,6 @@
 #define POSCTL_MAC(sum, a, b) ((sum) + (a) * (b))
 #define POSCTL_REAL(literal) static_cast<posctl_real>(literal)
 
-#define POSCTL_HAS_CAPTURE 0  // the simulator measures the speed itself
-
 #define POSCTL_HOST_REAL(name) const posctl_real POSCTL_##name = to_real(data_.constant(#name))
 #define POSCTL_HOST_INTEGER(name) \
   const int32_t POSCTL_##name = static_cast<int32_t>(data_.constant(#name))
@@ -48,30 +46,10 @@
   POSCTL_HOST_REAL(MIN_OUTPUT);                                                           \
   POSCTL_HOST_REAL(MAX_OUTPUT);                                                           \
   POSCTL_HOST_REAL(SPEED_LIMIT);                                                          \
-  POSCTL_HOST_REAL(LIMIT_SHARE);                                                          \
   POSCTL_HOST_REAL(REFERENCE_SLACK);                                                      \
   POSCTL_HOST_REAL(QUANTUM);                                                              \
   POSCTL_HOST_INTEGER(MEMORY);                                                            \
   POSCTL_HOST_INTEGER(ANGLES)
-
-/// The same for runtime/sampled.c, with the Runtime that every angle-sampled method has.
-#define POSCTL_HOST_SAMPLED                                             \
-  POSCTL_HOST_COMMON;                                                   \
-  double step(double reference, double speed) override {                \
-    return posctl_step(&state_, to_real(reference), to_real(speed));    \
-  }                                                                     \
-  double timer(double reference, double seconds) override {             \
-    return posctl_timer(&state_, to_real(reference), to_real(seconds)); \
-  }                                                                     \
-  POSCTL_HOST_REAL(SAMPLE_ANGLE);                                       \
-  POSCTL_HOST_REAL(TIMER_PERIOD);                                       \
-  POSCTL_HOST_REAL(PERIOD);                                             \
-  POSCTL_HOST_REAL(SPEED_SLACK);                                        \
-  POSCTL_HOST_REAL(STEADY);                                             \
-  POSCTL_HOST_REAL(START_LAG);                                          \
-  POSCTL_HOST_REAL(STALL_TIME);                                         \
-  POSCTL_HOST_REAL(START_KP);                                           \
-  POSCTL_HOST_REAL(START_KI)
 
 namespace posctl {
 
@@ -126,17 +104,6 @@ class HostBase : public Runtime {
   std::size_t reals_ = 0;
   std::vector<std::vector<Real>> storage_;
 };
-
-/// The state's members for runtime/capture.c.
-struct CaptureMembers {
-  uint32_t capture;
-  uint32_t interval;
-  uint32_t history;
-};
-#define POSCTL_HOST_CAPTURE()                                              \
-  POSCTL_HOST_PART(uint32_t, capture, "the timer at the last edge");       \
-  POSCTL_HOST_PART(uint32_t, interval, "its ticks since the edge before"); \
-  POSCTL_HOST_PART(uint32_t, history, "0: no edge yet; 1: one; 2: two like intervals")
 
 template <template <class> class Host>
 std::unique_ptr<Runtime> host_in(Precision precision, RuntimeData data) {

@@ -1,25 +1,55 @@
-/* For a cell that is less than one period outside the memory. */
+/* For a cell that is less than one period before the memory's start. */
 POSCTL_LOCAL int32_t posctl_wrap(int32_t cell) { return cell < 0 ? cell + POSCTL_MEMORY : cell; }
 
-/* Moves on to the next cell of the memory. */
-POSCTL_LOCAL void posctl_advance(posctl_state* s, posctl_real error) {
-  const int last = s->angle == POSCTL_MEMORY - 1;
-  s->angle = last ? 0 : s->angle + 1;
-  posctl_watch(s, last, error);
+POSCTL_LOCAL void posctl_advance(posctl_state* s) {
+  s->angle = s->angle == POSCTL_MEMORY - 1 ? 0 : s->angle + 1;
 }
 
-/* Takes a sample, and returns whether it is believed. One that is not counts as no error. */
+/* Takes a sample, and returns whether it is believed. */
 POSCTL_LOCAL int posctl_screen(posctl_state* s, posctl_real speed) {
   const int believed = posctl_confirm(&s->speed, speed, POSCTL_SPEED_SLACK);
   s->events = believed ? POSCTL_EVENT_SAMPLE : POSCTL_EVENT_SAMPLE | POSCTL_EVENT_BAD;
   return believed;
 }
 
-/* A step while the start-up loop is in charge. */
-POSCTL_LOCAL posctl_real posctl_stand_by(posctl_state* s, posctl_real speed) {
-  (void)posctl_screen(s, speed);
-  s->angle = s->angle == POSCTL_MEMORY - 1 ? 0 : s->angle + 1;
-  return s->output;
+/* Takes a sample, and returns its error. One that is not believed counts as no error. */
+POSCTL_LOCAL posctl_real posctl_take_error(posctl_state* s, posctl_real expected,
+                                           posctl_real speed) {
+  if (!posctl_screen(s, speed)) return 0;
+  const posctl_real error = expected - speed;
+  s->error_sum += error;
+  s->error_energy = POSCTL_MAC(s->error_energy, error, error);
+  return error;
+}
+
+/* Tells the guard of a value that was played from a memory that is learning. */
+POSCTL_LOCAL void posctl_note_played(posctl_state* s, posctl_real played) {
+  const posctl_real swing = played - s->level;
+  s->memory_sum += swing;
+  s->memory_energy = POSCTL_MAC(s->memory_energy, swing, swing);
+}
+
+/* What is played in place of this value of the memory: less of its ripple at each sample, and after
+ * a period only its mean. */
+POSCTL_LOCAL posctl_real posctl_fade_out(posctl_state* s, posctl_real stored) {
+  s->fade -= 1 / (posctl_real)POSCTL_MEMORY;
+  if (s->fade > 0) return POSCTL_MAC(s->level, s->fade, stored - s->level);
+  return s->level;
+}
+
+/* Enters a mode in which the memory is not played, without a bump. */
+POSCTL_LOCAL void posctl_back_off(posctl_state* s, unsigned mode) {
+  if (!posctl_in(s, POSCTL_MODES_NOT_PLAYING)) s->fade = 1;
+  posctl_set_mode(s, mode, 1);
+}
+
+/* The sums over this period no longer mean anything. */
+POSCTL_COLD POSCTL_LOCAL void posctl_restart_period(posctl_state* s) {
+  posctl_restart_watch(s);
+  s->error_sum = 0;
+  s->error_energy = 0;
+  s->memory_sum = 0;
+  s->memory_energy = 0;
 }
 
 POSCTL_COLD POSCTL_LOCAL posctl_real posctl_mean(const posctl_real* memory) {
@@ -28,17 +58,7 @@ POSCTL_COLD POSCTL_LOCAL posctl_real posctl_mean(const posctl_real* memory) {
   return sum / (posctl_real)POSCTL_MEMORY;
 }
 
-POSCTL_COLD void posctl_set_compensation(posctl_state* s, int on) {
-  if (!on && !(s->mode & POSCTL_MODE_OFF)) s->level = posctl_mean(s->memory);
-  posctl_set_mode(s, POSCTL_MODE_OFF, !on);
-}
-
-POSCTL_COLD unsigned posctl_status(const posctl_state* s) {
-  const posctl_real speed = s->events & POSCTL_EVENT_BAD ? s->reference : s->speed;
-  const posctl_real noise = s->reference * (POSCTL_REAL(1e-6) + POSCTL_QUANTUM * s->reference);
-  unsigned status =
-      posctl_common_status(s, s->reference, speed, (posctl_real)POSCTL_MEMORY * noise * noise);
-  if (s->output <= POSCTL_MIN_OUTPUT || s->output >= POSCTL_MAX_OUTPUT) status |= POSCTL_SATURATED;
-  if (s->idle >= POSCTL_STALL_TIME) status &= ~(unsigned)POSCTL_BAD_SAMPLE;
-  return status;
+/* How far rounding can put a measured speed out, in rad/s: a millionth, and a tick of the timer. */
+POSCTL_LOCAL posctl_real posctl_resolution(posctl_real speed) {
+  return speed * (POSCTL_REAL(1e-6) + POSCTL_QUANTUM * speed);
 }

@@ -1,7 +1,8 @@
 /* Call at every sample angle, that is every POSCTL_SAMPLE_ANGLE rad, going forwards. Returns the
  * plant input to hold until the next call. A speed or a set point is believed only if it is within
- * about a factor of 1.74 of the one before; the method "hinf" takes larger steps of the set point.
- * Otherwise the speed counts as no error, and the set point stays as it was for this call. */
+ * a factor of 1.74 of the one before; the method "hinf" takes larger steps of the set point.
+ * Otherwise the speed counts as no error, and the set point stays as it was. After 32 such set
+ * points in a row it is taken as zero. */
 posctl_real posctl_step(posctl_state* s, posctl_real reference, posctl_real speed);
 
 /* A shaft at rest makes no samples. To start it, and to restart it after a stall, also call this

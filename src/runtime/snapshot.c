@@ -1,39 +1,61 @@
-/* 32-bit FNV-1a over the mark and the memory's bytes, started from this controller's identity. */
-POSCTL_LOCAL uint32_t posctl_checksum(const posctl_saved* saved) {
-  const unsigned char* bytes = (const unsigned char*)saved->memory;
-  uint32_t sum = (POSCTL_ID ^ (uint32_t)saved->mark) * 16777619u;
-  for (uint32_t i = 0; i < (uint32_t)sizeof saved->memory; ++i) sum = (sum ^ bytes[i]) * 16777619u;
+/* 32-bit FNV-1a. */
+POSCTL_LOCAL uint32_t posctl_hash(uint32_t sum, uint32_t value) {
+  return (sum ^ value) * 16777619u;
+}
+
+POSCTL_LOCAL uint32_t posctl_hash_cells(uint32_t sum, const posctl_real* cells) {
+  const unsigned char* bytes = (const unsigned char*)cells;
+  const uint32_t length = (uint32_t)POSCTL_MEMORY * (uint32_t)sizeof *cells;
+  for (uint32_t i = 0; i < length; ++i) sum = posctl_hash(sum, bytes[i]);
   return sum;
 }
 
-/* Volatile, so that the compiler does not turn the loop into a call to memcpy. */
-POSCTL_LOCAL void posctl_copy(volatile posctl_real* to, const posctl_real* from) {
-  for (int32_t i = 0; i < POSCTL_MEMORY; ++i) to[i] = from[i];
+/* Over the identity, the mark, the memory, and the widths if they are known. */
+POSCTL_LOCAL uint32_t posctl_checksum(const posctl_saved* saved) {
+  uint32_t sum = posctl_hash_cells(posctl_hash(saved->id, (uint32_t)saved->mark), saved->memory);
+#if POSCTL_HAS_CALIBRATION
+  if (saved->reserved != 0u) sum = posctl_hash_cells(sum, saved->widths);
+#endif
+  return sum;
 }
 
 POSCTL_COLD void posctl_save(const posctl_state* s, posctl_saved* saved) {
   saved->id = POSCTL_ID;
   saved->mark = s->mark;
   saved->reserved = 0;
-  posctl_copy(saved->memory, s->memory);
+  posctl_copy(saved->memory, s->memory, POSCTL_MEMORY);
+  if (posctl_in(s, POSCTL_MODE_FAULT)) posctl_clear(saved->memory, POSCTL_MEMORY);
+#if POSCTL_HAS_CALIBRATION
+  posctl_clear(saved->widths, POSCTL_MEMORY);
+  if (posctl_in(s, POSCTL_MODE_CALIBRATED)) {
+    saved->reserved = 1;
+    posctl_copy(saved->widths, &s->widths[s->first_width], POSCTL_MEMORY);
+  }
+#endif
   saved->checksum = posctl_checksum(saved);
 }
 
 POSCTL_COLD int posctl_restore(posctl_state* s, const posctl_saved* saved) {
-  if (saved->id != POSCTL_ID || saved->checksum != posctl_checksum(saved)) return 0;
-  if (saved->mark >= POSCTL_ANGLES) return 0;
+  if (saved->id != POSCTL_ID && saved->id != POSCTL_EARLIER_ID) return 0;
+  if (saved->checksum != posctl_checksum(saved) || saved->mark >= POSCTL_MEMORY) return 0;
   posctl_expect(s, saved->memory);
-  posctl_copy(s->memory, saved->memory);
-  if (saved->mark >= 0) {
-    if (s->mark < 0 || (s->mode & POSCTL_MODE_UNALIGNED)) {
+  posctl_copy(s->memory, saved->memory, POSCTL_MEMORY);
+#if POSCTL_HAS_CALIBRATION
+  posctl_abandon_calibration(s);
+  posctl_set_mode(s, POSCTL_MODE_CALIBRATED, saved->reserved != 0u);
+  if (saved->reserved != 0u) posctl_copy(&s->widths[s->first_width], saved->widths, POSCTL_MEMORY);
+#endif
+  /* A gap that comes once a period says where the zero is, with no index. */
+  if (saved->mark >= 0 && POSCTL_GAP_SPACING != POSCTL_MEMORY) {
+    if (s->mark < 0 || posctl_in(s, POSCTL_MODE_UNALIGNED)) {
       posctl_set_mode(s, POSCTL_MODE_UNALIGNED, 1);
     } else {
       /* The index has been seen: keep the distance from it. */
-      const uint32_t past = (uint32_t)(s->angle - s->mark + POSCTL_ANGLES);
-      s->angle = (int32_t)((past + (uint32_t)saved->mark) % (uint32_t)POSCTL_ANGLES);
+      s->angle = (posctl_wrap(s->angle - s->mark) + saved->mark) % POSCTL_MEMORY;
     }
     s->mark = saved->mark;
   }
-  posctl_restart_watch(s);
+  s->fade = 0;
+  posctl_restart_guard(s, 0);
   return 1;
 }

@@ -1,12 +1,26 @@
+/* The start-up loop hands back once its mean error over this many periods is within this share of
+ * the set point: a mean, because the ripple is still there. */
+#define POSCTL_HANDOVER_PERIODS POSCTL_REAL(2.0)
+#define POSCTL_HANDOVER_ERROR POSCTL_REAL(0.01)
+/* s; a longer time between two calls of the timer is taken for a wild value. */
+#define POSCTL_LONGEST_TICK POSCTL_REAL(1000.0)
+
+/* Whether this set point is high enough for the step to be in charge. */
+POSCTL_LOCAL int posctl_fast_enough(const posctl_state* s, posctl_real reference) {
+  const posctl_real least =
+      posctl_in(s, POSCTL_MODE_CALIBRATING) ? POSCTL_SLOWEST_SPEED : POSCTL_MIN_SPEED;
+  return reference >= (1 - POSCTL_RANGE_ROUNDING) * least;
+}
+
 /* The speed, as well as it is known between samples. */
 POSCTL_LOCAL posctl_real posctl_estimate(const posctl_state* s) {
   const posctl_real speed = s->events & POSCTL_EVENT_BAD ? s->shaped : s->speed;
+  const posctl_real widest = (posctl_real)(POSCTL_MISSING_EDGES + 1) * POSCTL_SAMPLE_ANGLE;
   /* With no edge for this long, the shaft cannot be faster than this. */
-  return speed * s->idle > POSCTL_SAMPLE_ANGLE ? POSCTL_SAMPLE_ANGLE / s->idle : speed;
+  return speed * s->idle > widest ? widest / s->idle : speed;
 }
 
-/* A PI in time, on a smoothed set point. It hands back once its mean error over two periods is
- * under 1 %: a mean, because the ripple is still there. */
+/* A PI in time, on a smoothed set point. */
 POSCTL_LOCAL void posctl_start(posctl_state* s, posctl_real seconds, posctl_real speed) {
   const posctl_real reference = s->reference;
   const posctl_real periods = seconds * reference / POSCTL_PERIOD;
@@ -25,13 +39,16 @@ POSCTL_LOCAL void posctl_start(posctl_state* s, posctl_real seconds, posctl_real
 
   s->start_error += periods * (reference - speed);
   s->start_periods += periods;
-  if (s->start_periods < 2) return;
-  if (posctl_within(100 * s->start_error, s->start_periods * reference) &&
-      posctl_within(100 * (reference - s->shaped), reference) && !(s->events & POSCTL_EVENT_BAD) &&
-      reference >= POSCTL_REAL(0.9999) * POSCTL_MIN_SPEED) {
+  if (s->start_periods < POSCTL_HANDOVER_PERIODS) return;
+  const posctl_real tolerance = POSCTL_HANDOVER_ERROR * reference;
+  if (posctl_within(s->start_error, s->start_periods * tolerance) &&
+      posctl_within(reference - s->shaped, tolerance) && !(s->events & POSCTL_EVENT_BAD) &&
+      posctl_fast_enough(s, reference)) {
     posctl_resume(s, s->output - POSCTL_STEADY * reference);
-    posctl_restart_watch(s);
+    posctl_restart_period(s);
     posctl_set_mode(s, POSCTL_MODE_START, 0);
+    s->mean_error = 0;
+    s->fade = 0;
   }
   s->start_error = 0;
   s->start_periods = 0;
@@ -39,33 +56,36 @@ POSCTL_LOCAL void posctl_start(posctl_state* s, posctl_real seconds, posctl_real
 
 POSCTL_COLD posctl_real posctl_timer(posctl_state* s, posctl_real reference, posctl_real seconds) {
   const int sampled = (s->events & POSCTL_EVENT_SAMPLE) != 0;
-  if (!(seconds > 0 && seconds < 1000)) return s->output;
-  if (!posctl_confirm(&s->asked, reference, 0)) reference = s->reference;
+  if (!(seconds > 0 && seconds < POSCTL_LONGEST_TICK)) return s->output;
+  reference = posctl_screen_reference(s, reference, POSCTL_STOP_SLACK);
   s->events = (uint8_t)(s->events & ~(unsigned)POSCTL_EVENT_SAMPLE);
   s->idle = sampled ? 0 : s->idle + seconds;
   const int stalled = s->idle >= POSCTL_STALL_TIME;
 #if POSCTL_HAS_CAPTURE
   /* The next interval would be short of a wrap of the capture timer. */
   if (s->idle + (stalled ? 2 * seconds : 0) > POSCTL_WRAP_TIME) {
-    s->history = 0;
+    s->history = POSCTL_NO_EDGE;
     s->speed = 0;
   }
 #endif
   const posctl_real speed = posctl_estimate(s);
 
-  if (!(s->mode & POSCTL_MODE_START)) {
-    if (!stalled && reference >= POSCTL_REAL(0.9999) * POSCTL_MIN_SPEED) return s->output;
+  if (!posctl_in(s, POSCTL_MODE_START)) {
+    if (!stalled && posctl_fast_enough(s, reference)) return s->output;
     const posctl_real load = posctl_suspend(s);
-    s->start_integral = stalled ? 0 : load;
+    s->start_integral = stalled ? POSCTL_LOAD : load;
     s->shaped = speed;
     posctl_set_mode(s, POSCTL_MODE_START, 1);
   }
   s->reference = reference;
+#if POSCTL_HAS_CALIBRATION
+  posctl_start_calibration(s, seconds);
+#endif
   if (reference > 0) {
     if (stalled || !(s->events & POSCTL_EVENT_BAD)) posctl_start(s, seconds, speed);
   } else {
     s->shaped = speed;
-    s->start_integral = 0;
+    s->start_integral = POSCTL_LOAD;
     s->output = posctl_clamp(0, POSCTL_MIN_OUTPUT, POSCTL_MAX_OUTPUT);
   }
   return s->output;

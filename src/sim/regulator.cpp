@@ -35,7 +35,8 @@ class RunsLaw : public Regulator {
     const Controller& given = setting.controller;
     law_ = (on_clock_ ? given.law->at_design_speed(given.spec.speed) : given.law)
                ->rounded(setting.precision);
-    runtime_ = make_runtime({given.spec, law_, given.valid_speeds, given.start}, setting.precision);
+    runtime_ = make_runtime({given.spec, law_, given.valid_speeds, given.start, false, !on_clock_},
+                            setting.precision);
     runtime_->init(setting.first_speed);
   }
 

@@ -29,7 +29,6 @@ double residual(const RepetitiveProblem& problem, const LearningGrid& grid, cons
                 const std::vector<Complex>& h) {
   double before = 0;
   double after = 0;
-  double early = 0;
   for (const Tone& tone : problem.tones) {
     const int i = grid.index_of(tone.angle);
     const Complex change = q[i] * (1.0 - h[i]);
@@ -41,7 +40,6 @@ double residual(const RepetitiveProblem& problem, const LearningGrid& grid, cons
     after +=
         start * (std::pow(1 - q[i], 2) / (1e-30 + std::norm(1.0 - change)) + std::pow(shrink, 30)) +
         power * (1e-7 + std::pow(tone.angle / kTwoPi, 4));
-    early += start * std::pow(shrink, 6);  // the first periods go to settling the PI
   }
   double input = 0;
   for (int i = 0; i < grid.size(); ++i) {
@@ -57,8 +55,7 @@ double residual(const RepetitiveProblem& problem, const LearningGrid& grid, cons
     after += copied;
     input += copied / (1e-300 + std::norm(grid.plant(i)));
   }
-  const double late = problem.hurry ? std::max(0.0, early / before - 0.004) : 0;
-  return after / before + late + 0.01 * std::pow(input / std::pow(problem.input_room, 2), 2);
+  return after / before + 0.01 * std::pow(input / std::pow(problem.input_room, 2), 2);
 }
 
 std::vector<Candidate> candidates(const RepetitiveProblem& problem, const LearningGrid& grid) {

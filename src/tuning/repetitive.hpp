@@ -57,7 +57,6 @@ struct RepetitiveProblem {
   double speed_noise = 0;  ///< RMS of a white noise that is on it directly
   bool noise_repeats = false;     ///< with the period, so that the memory copies it in full
   double input_room = kInfinity;  ///< the RMS noise that the input can carry
-  bool hurry = false;             ///< the tones should be 20 dB down within 10 periods
   LearningChoices overrides;
 };
 

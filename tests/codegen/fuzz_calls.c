@@ -75,12 +75,18 @@ int main(void) {
   memset(s, 0xff, sizeof *s);
   for (int k = 0; k < 300000; ++k) {
     if (k % 5000 == 0) ctl_init(s, draw(2) ? any() : reference.value);
-    const ctl_real set_point = next(&reference);
+    ctl_real set_point = next(&reference);
+#ifdef CALIBRATION
+    if (draw(2000) == 0u) ctl_calibrate(s);
+    if (draw(9000) == 0u) ctl_abandon_calibration(s);
+    if ((ctl_status(s) & CTL_CALIBRATING) && draw(500)) set_point = ctl_calibration_speed(s);
+#endif
+    if (draw(3000) == 0u) ctl_clear_fault(s);
     step(s, set_point, speed.habit == 5u && draw(400) ? set_point : next(&speed));
     if (draw(500) == 0u) ctl_set_learning(s, draw(4) != 0u);
     if (draw(500) == 0u) ctl_set_compensation(s, draw(4) != 0u);
     if (draw(3000) == 0u) (void)ctl_restore(s, saved);
-    if (draw(300) == 0u && ctl_status(s) > 127u) return 1;
+    if (draw(300) == 0u && ctl_status(s) >= 2u * CTL_BAD_SET_POINT) return 1;
     if (draw(300) == 0u) {
       ctl_save(s, saved);
       for (int i = 0; i < CTL_MEMORY; ++i) check(saved->memory[i], -FLT_MAX, FLT_MAX);

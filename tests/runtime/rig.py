@@ -18,6 +18,7 @@ ROTOR = Path(__file__).with_name("rotor.c")
 LEARNING, CONVERGED, OUT_OF_RANGE, SATURATED, BAD_SAMPLE, STARTING, UNALIGNED = (
     1 << bit for bit in range(7)
 )
+FAULT, CALIBRATING, CALIBRATED, BAD_SET_POINT = (1 << bit for bit in range(7, 11))
 
 
 def encoder(counts, wrap=2**32):
@@ -59,10 +60,16 @@ SAMPLED += ["scheduled", "scheduled_integrator"]
 EVERY = [*SAMPLED, "harmonic"]
 
 
+def drive(name, spec, load=0):
+    """Adds a drive, and returns its name."""
+    DRIVES[name] = spec, load
+    return name
+
+
 def members():
     text = re.search(r"typedef struct \{(.*?)\} Rig;", ROTOR.read_text(), re.S)[1]
     for name, size in re.findall(r"(\w+)(?:\[(\w+)\])?[,;]", re.sub(r"/\*.*?\*/", "", text)):
-        length = int(size.replace("QUEUE", "4096") or 0)
+        length = int(size.replace("QUEUE", "4096").replace("EDGES", "128") or 0)
         yield name, ctypes.c_double * length if length else ctypes.c_double
 
 
@@ -77,6 +84,7 @@ def build(name):
     run([POSCTL, "codegen", "--name", "ctl"])
     header = (folder / "ctl.h").read_text()
     flags = ["-O1", "-shared", "-fPIC", "-I."] + ["-DCAPTURE"] * ("ctl_capture(" in header)
+    flags += ["-DCALIBRATION"] * ("ctl_calibrate(" in header)
     run(["gcc", *flags, ROTOR, "ctl.c", "-lm", "-o", "rig.so"])
     library = ctypes.CDLL(str(folder / "rig.so"))
     for function in re.findall(r"^ctl_real (ctl_\w+)\(", header, re.M):
@@ -97,6 +105,7 @@ class Rig(ctypes.Structure):
         self.some_load = DRIVES[name][1]
         self.state = ctypes.create_string_buffer(b"\xff" * self.size("state_bytes"))
         self.reference = rpm * RPM if rpm else spec["speed"]
+        self.top = spec.get("speed_range", [0, 2 * spec["speed"]])[1]
         self.set_drive(spec)
         self.set_firmware(spec)
         for key, value in settings.items():
@@ -165,6 +174,10 @@ class Rig(ctypes.Structure):
     def deviation(self):
         """The largest in the last run, as a share of the set point."""
         return max(abs(speed / self.reference - 1) for speed in (self.slowest, self.fastest))
+
+    def swing(self):
+        """The RMS of the speed about its mean, in the last run."""
+        return math.sqrt(max(0, self.ripple**2 - (self.mean - self.reference) ** 2))
 
     def save(self):
         saved = ctypes.create_string_buffer(self.size("saved_bytes"))

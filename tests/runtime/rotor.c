@@ -9,6 +9,7 @@
 #include "ctl.h"
 
 #define QUEUE 4096
+#define EDGES 128
 
 typedef struct {
   /* The drive. */
@@ -16,6 +17,7 @@ typedef struct {
   double orders[8], amplitudes[8], phases[8];
   /* Its sensor and firmware. */
   double edge_timing, timer_rate, timer_wrap, tick, counts, wrap, filter, kp, ki;
+  double edge_errors[EDGES], missing_edges, gap_spacing, calibrating;
   double count_offset, use_total, use_index, index_angle;
   /* What happens to it. The last three are for one sample, and count down to 0. */
   double reference, load, jammed, wild_speed, wild_reference;
@@ -25,7 +27,7 @@ typedef struct {
   double edges, edge_time, count, filtered, integral;
   double due[QUEUE], commands[QUEUE], first, last;
   /* What was seen in the last run. */
-  double mean, ripple, slowest, fastest, least_output, most_output, bump;
+  double mean, ripple, slowest, fastest, least_output, most_output, bump, largest_change;
   double status, any_status, status_changes;
 } Rig;
 
@@ -40,7 +42,11 @@ static double spoiled(double* faults, double wild, double value) {
   return wild;
 }
 
-static ctl_real reference(Rig* r) {
+static ctl_real reference(Rig* r, const ctl_state* s) {
+#ifdef CALIBRATION
+  if (r->calibrating && (ctl_status(s) & CTL_CALIBRATING)) r->reference = ctl_calibration_speed(s);
+#endif
+  (void)s;
   return (ctl_real)spoiled(&r->reference_faults, r->wild_reference, r->reference);
 }
 
@@ -56,6 +62,7 @@ static void command(Rig* r, const ctl_state* s, double output) {
   r->status = status;
   r->least_output = output >= r->least_output ? r->least_output : output;
   r->most_output = output <= r->most_output ? r->most_output : output;
+  r->largest_change = fmax(r->largest_change, fabs(output - r->command));
   r->command = output;
   r->due[(long)r->last % QUEUE] = r->time + r->delay;
   r->commands[(long)r->last++ % QUEUE] = limit(r, output);
@@ -87,16 +94,21 @@ static void on_tick(Rig* r, ctl_state* s) {
   if (error > 0 ? wanted < r->high : wanted > r->low) r->integral += r->ki * r->tick * error;
   const double pi = r->kp * error + r->integral;
   const double measured = spoiled(&r->speed_faults, r->wild_speed, r->filtered);
-  const double added = ctl_update(s, counter(r, count), reference(r), (ctl_real)measured);
+  const double added = ctl_update(s, counter(r, count), reference(r, s), (ctl_real)measured);
   command(r, s, r->use_total ? ctl_total(s, (ctl_real)pi) : pi + added);
 }
 #else
-static double next_edge(const Rig* r) { return (r->edges + 1) * r->period / CTL_MEMORY; }
+static double next_edge(const Rig* r) {
+  const double error = r->edge_errors[(long)wrapped(r->edges + 1, CTL_MEMORY) % EDGES];
+  return (r->edges + 1) * r->period / CTL_MEMORY + error;
+}
 
 static void on_edge(Rig* r, ctl_state* s) {
   const double index = floor(r->index_angle / r->period * CTL_MEMORY);
   if (r->use_index && wrapped(r->edges - index, CTL_MEMORY) == 0) ctl_index(s);
   ++r->edges;
+  const double before_gap = r->gap_spacing - r->missing_edges;
+  if (r->missing_edges > 0 && wrapped(r->edges, r->gap_spacing) >= before_gap) return;
   if (spoiled(&r->missed_edges, 1, 0)) return;
   double speed = r->edge_timing ? r->period / CTL_MEMORY / (r->time - r->edge_time) : r->speed;
   r->edge_time = r->time;
@@ -105,11 +117,11 @@ static void on_edge(Rig* r, ctl_state* s) {
   speed = ctl_capture(s, (uint32_t)wrapped(ticks, r->timer_wrap));
 #endif
   speed = spoiled(&r->speed_faults, r->wild_speed, speed);
-  command(r, s, ctl_step(s, reference(r), (ctl_real)speed));
+  command(r, s, ctl_step(s, reference(r, s), (ctl_real)speed));
 }
 
 static void on_tick(Rig* r, ctl_state* s) {
-  command(r, s, ctl_timer(s, reference(r), (ctl_real)r->tick));
+  command(r, s, ctl_timer(s, reference(r, s), (ctl_real)r->tick));
 }
 #endif
 
@@ -138,7 +150,7 @@ void run(Rig* r, ctl_state* s, double periods, double seconds) {
   double squares = 0;
   r->slowest = r->least_output = INFINITY;
   r->fastest = r->most_output = -INFINITY;
-  r->any_status = r->status_changes = 0;
+  r->any_status = r->status_changes = r->largest_change = 0;
   while (fabs(r->angle - from) < periods * r->period && r->time - start < seconds) {
     double dt = r->tick > 0 ? fmin(r->step, r->next_tick - r->time) : r->step;
     if (r->first < r->last) dt = fmin(dt, r->due[(long)r->first % QUEUE] - r->time);

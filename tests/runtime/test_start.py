@@ -36,7 +36,7 @@ class Start(unittest.TestCase):
                     self.assertEqual(rig.run(50).status, CONVERGED)
 
     def test_to_either_end_of_the_range(self):
-        ends = [("scheduled_16_bits", 150), ("scheduled_16_bits", 6000), ("hinf", 520)]
+        ends = [("scheduled_16_bits", 150), ("scheduled_16_bits", 6000), ("hinf", 620)]
         for name, rpm in [*ends, ("scheduled_integrator", 100), ("scheduled_integrator", 3000)]:
             with self.subTest(name, rpm=rpm):
                 rig = smooth(name, rpm)

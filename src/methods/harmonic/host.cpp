@@ -1,6 +1,7 @@
 #include "methods/controller.hpp"
 #include "methods/harmonic/law.hpp"
 #include "runtime/host_base.hpp"
+#include "runtime/version1.hpp"
 
 namespace posctl {
 namespace {
@@ -50,8 +51,9 @@ class HarmonicHost final : public HostBase<Real> {
   posctl_state state_{};
 
   // NOLINTBEGIN(bugprone-suspicious-include)
-#include "methods/harmonic/step.c"
 #include "runtime/common.c"
+  // After the constants of that file.
+#include "methods/harmonic/step.c"
   // NOLINTEND(bugprone-suspicious-include)
 };
 
@@ -60,7 +62,8 @@ class HarmonicHost final : public HostBase<Real> {
 void HarmonicController::add_runtime_data(RuntimeData& data, const Controller& controller) const {
   using enum RuntimeData::Type;
   const Spec& spec = controller.spec;
-  data.sources.emplace_back("methods/harmonic/step.c");
+  data.sources.insert(data.sources.end(), {"methods/harmonic/step.c", "methods/harmonic/snapshot.c",
+                                           "runtime/fault.c"});
   data.members.emplace_back("methods/harmonic/state.h");
   data.calls.emplace_back("methods/harmonic/calls.h");
 
@@ -103,12 +106,21 @@ void HarmonicController::add_runtime_data(RuntimeData& data, const Controller& c
   data.define("MAX_ADDED", real, (data.constant("MAX_OUTPUT") - data.constant("MIN_OUTPUT")) / 2,
               "half the actuator's span");
 
+  data.meaning.assign(orders.begin(), orders.end());
+  data.meaning.insert(data.meaning.end(), {counts, wrap});
+
   Vector sines;
   for (int i = 0; i < 256 + 64; ++i) sines.push_back(std::sin(kTwoPi * (i + 0.5) / 256));
   data.tables.push_back({"orders", bits, {orders.begin(), orders.end()}, 0, "Cycles per period."});
   data.tables.push_back({"sines", real, sines, 0, "sin(2 pi (i + 1/2) / 256)."});
   data.add_schedule(schedule, count(schedule.speeds),
                     "For each node and order: the complex gain, and the weight.");
+}
+
+RuntimeData HarmonicController::version1_data(const Controller& controller) const {
+  RuntimeData data = version1_common_data(controller.spec, controller.valid_speeds);
+  add_runtime_data(data, controller);
+  return data;
 }
 
 std::unique_ptr<Runtime> HarmonicController::host(RuntimeData data, Precision precision) const {

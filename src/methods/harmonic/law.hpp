@@ -49,6 +49,7 @@ struct HarmonicController final : Law {
   void write_figures(Json& json) const override;
   void write_coefficients(Json& json) const override;
   void add_runtime_data(RuntimeData& data, const Controller& controller) const override;
+  RuntimeData version1_data(const Controller& controller) const override;
   std::unique_ptr<Runtime> host(RuntimeData data, Precision precision) const override;
 };
 

@@ -1,3 +1,4 @@
+#include "core/error.hpp"
 #include "methods/hinf/bezout.hpp"
 #include "methods/hinf/checks.hpp"
 #include "methods/hinf/method.hpp"
@@ -49,6 +50,13 @@ Draft HinfMethod::draft(const Drive& drive) const {
   const int samples = spec.samples_per_period;
   const Weight weight(options.weight_num, options.weight_den);
   check_sampling(drive, spec.speed);
+  if (spec.sensor.timer().missing_edges > 0) {
+    throw infeasible(
+        "missing_edges", "sensor.missing_edges",
+        "the method \"hinf\" inverts the plant from one edge to the next, which is not "
+        "stable across a gap",
+        "Set design.method to \"scheduled\".");
+  }
   const FactoredPlant plant(pulse_transfer(drive.model(), drive.sampling(spec.speed)));
   check_sampled_plant(drive, plant);
 

@@ -1,6 +1,7 @@
 #include "methods/controller.hpp"
 #include "methods/hinf/law.hpp"
-#include "runtime/host_base.hpp"
+#include "runtime/sampled_host.hpp"
+#include "runtime/version1.hpp"
 
 #define POSCTL_HAS_LAG 1
 #define POSCTL_HAS_MODEL 1
@@ -16,9 +17,7 @@ template <class Real>
 class HinfHost final : public HostBase<Real> {
  public:
   explicit HinfHost(RuntimeData data) : HostBase<Real>(std::move(data)) {
-    if (data_.has("HAS_CAPTURE")) {
-      POSCTL_HOST_CAPTURE();
-    }
+    add_sampled_parts();
     if (POSCTL_RECURSION_TAPS > 0)
       POSCTL_HOST_PART(posctl_real, echo, "what earlier outputs take from this one");
     if (POSCTL_MODES > 0) POSCTL_HOST_PART(int32_t, oldest, "in window");
@@ -35,7 +34,7 @@ class HinfHost final : public HostBase<Real> {
   }
 
  private:
-  POSCTL_HOST_SAMPLED;
+#include "runtime/sampled_host_body.hpp"
   POSCTL_HOST_INTEGER(LAG_TAPS);
   POSCTL_HOST_TABLE(lag);
   POSCTL_HOST_INTEGER(MODEL_TAPS);
@@ -55,13 +54,15 @@ class HinfHost final : public HostBase<Real> {
   POSCTL_HOST_INTEGER(TAIL_DELAY);
   POSCTL_HOST_INTEGER(WINDOW);
   POSCTL_HOST_REAL(FEEDFORWARD_GAIN);
+  POSCTL_HOST_REAL(HARMLESS_RIPPLE);
+  POSCTL_HOST_REAL(PLAUSIBLE_RMS);
   POSCTL_HOST_FEATURE(USES_PAIRS);
   POSCTL_HOST_FEATURE(USES_POLES);
   struct FixedMembers {
 #include "runtime/common_state.h"
 #include "runtime/sampled_state.h"
   };
-  struct posctl_state : FixedMembers, CaptureMembers {
+  struct posctl_state : FixedMembers, SampledParts<Real> {
     Real echo;
     int32_t oldest;
     Real *lag, *model, *feedforward, *inverse, *head, *tail, *recursion, *modes, *window, *memory;
@@ -71,10 +72,6 @@ class HinfHost final : public HostBase<Real> {
   // NOLINTBEGIN(bugprone-suspicious-include)
 #include "methods/hinf/step.c"
 #include "methods/hinf/window.c"
-#include "runtime/common.c"
-#include "runtime/edges.c"
-#include "runtime/sampled.c"
-#include "runtime/start.c"
   // NOLINTEND(bugprone-suspicious-include)
 };
 
@@ -99,18 +96,45 @@ Vector mode_rows(const HinfTables& tables) {
   return rows;
 }
 
-}  // namespace
+/// Whether 1 / (1 + lambda recursion) is stable, by Schur and Cohn's test.
+bool dies_away(Vector recursion) {
+  while (!recursion.empty()) {
+    const double reflection = recursion.back();
+    if (!(std::abs(reflection) < 1)) return false;
+    recursion.pop_back();
+    recursion = scaled(add(recursion, Vector(recursion.rbegin(), recursion.rend()), -reflection),
+                       1 / (1 - reflection * reflection));
+  }
+  return true;
+}
 
-void HinfController::add_runtime_data(RuntimeData& data, const Controller& controller) const {
-  const HinfTables& t = tables;
-  std::vector<std::string> sources{"methods/hinf/step.c"};
-  if (!t.modes.empty()) sources.insert(sources.begin(), "methods/hinf/window.c");
-  add_sampled_data(data, controller.spec, controller.start, sources);
+/// The law is linear, and users compare it with C1 and C2. So whatever the plant file declares, the
+/// memory may cancel ripple of this share of the speed at the first order.
+constexpr double kPlausibleRipple = 0.02;
+
+void add_guard(RuntimeData& data, const SampledController& controller) {
+  const Drive& drive = controller.drive;
+  const Spec& spec = drive.spec();
+  const Range speeds = intended_speeds(spec, controller.valid_speeds);
+  double plausible = 0;
+  for (const double speed : {speeds.min, spec.speed, speeds.max}) {
+    const Loop loop = close_loop(drive, controller.law, speed);
+    const LoopSample first(loop, kTwoPi / spec.samples_per_period, 0);
+    plausible = std::max(
+        {plausible, guard_limits(data, controller, speed).plausible_rms,
+         kPlausibleRipple * speed * std::abs(first.den.now / loop.plant.response(first.point))});
+  }
+  data.define("HARMLESS_RIPPLE", real, guard_limits(data, controller, spec.speed).harmless_ripple,
+              "an energy of the error in a period that cannot be harm");
+  data.define("PLAUSIBLE_RMS", real, std::min(plausible, kNoGuard.plausible_rms), "of the memory");
+}
+
+/// Their values and order are also those of format version 1.
+void add_tables(RuntimeData& data, const HinfTables& t, const Spec& spec) {
   // The law is linear, and users compare it with C1 and C2: it follows any likely set point at
   // once.
-  data.define("REFERENCE_SLACK", real, std::pow(2 * controller.spec.speed, 2),
-              "a believable jump, squared");
-  data.define("SPEED_SLACK", real, std::pow(0.1 * controller.spec.speed, 2), "");
+  data.define("REFERENCE_SLACK", real, std::pow(2 * spec.speed, 2), "a believable jump, squared");
+  data.define("SPEED_SLACK", real, std::pow(0.1 * spec.speed, 2), "");
   data.define("FEEDFORWARD_GAIN", real, t.feedforward_gain, "");
   data.define("TAIL_DELAY", integer, t.tail_delay, "samples until the tail's output is played");
   const auto add_part = [&](const char* feature, const char* size, const char* name,
@@ -139,6 +163,36 @@ void HinfController::add_runtime_data(RuntimeData& data, const Controller& contr
   };
   data.features["USES_PAIRS"] = any_section([](const Biquad& c) { return c[1] != 0; });
   data.features["USES_POLES"] = any_section([](const Biquad& c) { return c[2] != 1 || c[3] != 0; });
+}
+
+}  // namespace
+
+std::optional<TrimLaw> HinfController::fallback(const Drive& drive,
+                                                const Range& valid_speeds) const {
+  if (!dies_away(tables.recursion)) return std::nullopt;
+  const Range speeds = intended_speeds(drive.spec(), valid_speeds);
+  return design_trim(drive, {std::min(speeds.min, slowest_speed(drive, valid_speeds)), speeds.max});
+}
+
+void HinfController::add_runtime_data(RuntimeData& data, const Controller& controller) const {
+  const Drive drive(controller.spec);
+  const SampledController sampled{drive, *this, controller.valid_speeds, controller.start};
+  const std::optional<TrimLaw> trim = fallback(drive, controller.valid_speeds);
+  std::vector<std::string> sources{"methods/hinf/step.c"};
+  if (!tables.modes.empty()) sources.insert(sources.begin(), "methods/hinf/window.c");
+  add_sampled_data(data, sampled, trim, sources);
+  data.features["USES_BACK_OFF"] = trim.has_value();
+  add_guard(data, sampled);
+  add_tables(data, tables, controller.spec);
+  // The memory holds the input times 1 + lambda recursion.
+  data.meaning.insert(data.meaning.end(), tables.recursion.begin(), tables.recursion.end());
+}
+
+RuntimeData HinfController::version1_data(const Controller& controller) const {
+  RuntimeData data = version1_common_data(controller.spec, controller.valid_speeds);
+  add_version1_sampled_data(data, controller.spec, controller.start);
+  add_tables(data, tables, controller.spec);
+  return data;
 }
 
 std::unique_ptr<Runtime> HinfController::host(RuntimeData data, Precision precision) const {

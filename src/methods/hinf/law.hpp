@@ -4,6 +4,7 @@
 #include <array>
 
 #include "methods/method.hpp"
+#include "tuning/trim_law.hpp"
 
 namespace posctl {
 
@@ -72,6 +73,9 @@ struct HinfController final : Law {
     }
   }
 
+  /// What holds the speed when the law has backed off. Nothing if the loop is stable only with it.
+  std::optional<TrimLaw> fallback(const Drive& drive, const Range& valid_speeds) const;
+
   Feedback feedback(const Spec& spec, double speed) const override;
   Vector nodes() const override { return {}; }
   LawPtr rounded(Precision precision) const override {
@@ -83,6 +87,7 @@ struct HinfController final : Law {
   void write_figures(Json& json) const override;
   void write_coefficients(Json& json) const override;
   void add_runtime_data(RuntimeData& data, const Controller& controller) const override;
+  RuntimeData version1_data(const Controller& controller) const override;
   std::unique_ptr<Runtime> host(RuntimeData data, Precision precision) const override;
 };
 

@@ -52,9 +52,27 @@ POSCTL_LOCAL void posctl_rest(const posctl_real* rows, posctl_real* state, int32
   }
 }
 
-/* Puts every filter at rest at the set point, with the memory supplying `load` on average. */
+/* Without its memory the law is no safe feedback, so in these modes the trim stands in for it. */
+enum {
+  POSCTL_MODES_TRIMMED =
+      POSCTL_MODE_CALIBRATING | POSCTL_MODE_UNTRUSTED | POSCTL_MODE_TRIAL | POSCTL_MODE_FAULT
+};
+
+POSCTL_LOCAL posctl_real posctl_harmless_ripple(const posctl_state* s) {
+  (void)s;
+  return POSCTL_HARMLESS_RIPPLE;
+}
+
+POSCTL_LOCAL posctl_real posctl_plausible_rms(const posctl_state* s) {
+  (void)s;
+  return POSCTL_PLAUSIBLE_RMS;
+}
+
+/* Puts every filter at rest at the set point, with the bias and the memory's mean supplying `load`.
+ */
 POSCTL_LOCAL void posctl_resume(posctl_state* s, posctl_real load) {
-  s->level = load;
+  s->bias = POSCTL_LOAD;
+  s->level = load - s->bias;
   s->shaped = s->reference;
   posctl_rest(posctl_feedforward, s->feedforward, POSCTL_FEEDFORWARD_SECTIONS, s->reference);
 #if POSCTL_HAS_LAG
@@ -79,7 +97,7 @@ POSCTL_LOCAL void posctl_resume(posctl_state* s, posctl_real load) {
   s->echo = 0;
   for (int32_t i = POSCTL_RECURSION_TAPS - 1; i >= 0; --i) {
     s->recursion[i] = s->echo;
-    s->echo += posctl_recursion[i] * load;
+    s->echo += posctl_recursion[i] * s->level;
   }
   s->level += s->echo;
 #endif
@@ -90,17 +108,18 @@ POSCTL_LOCAL void posctl_resume(posctl_state* s, posctl_real load) {
 /* Returns the load that was being carried. A memory that was learning has just learned the stop,
  * and is dropped: the ripple is learned again within two periods. */
 POSCTL_LOCAL posctl_real posctl_suspend(posctl_state* s) {
-  posctl_real load = posctl_mean(s->memory);
+  const int has_run = s->slot != 0u || s->error_energy > 0 || s->energy[1] >= 0;
+  posctl_real load =
+      s->bias + (posctl_in(s, POSCTL_MODES_NOT_PLAYING) ? s->level : posctl_mean(s->memory));
 #if POSCTL_HAS_RECURSION
   load -= s->echo;
 #endif
-  if (s->mode == 0u && (s->slot != 0u || s->energy[0] > 0 || s->energy[1] >= 0)) {
-    posctl_clear(s->memory, POSCTL_MEMORY);
-  }
+  if (has_run && !posctl_in(s, POSCTL_MODES_NOT_LEARNING)) posctl_clear(s->memory, POSCTL_MEMORY);
   return load;
 }
 
-POSCTL_LOCAL void posctl_disturb(posctl_state* s) { posctl_restart_watch(s); }
+/* A jump of the angle is just one more error to the linear law. */
+POSCTL_LOCAL void posctl_disturb(posctl_state* s) { (void)s; }
 
 /* This memory is about to replace the present one. */
 POSCTL_LOCAL void posctl_expect(posctl_state* s, const posctl_real* memory) {
@@ -108,40 +127,44 @@ POSCTL_LOCAL void posctl_expect(posctl_state* s, const posctl_real* memory) {
 }
 
 /* u = C1 r - C2 speed, arranged as feedforward, plus C2 on the error from the promised response. */
-posctl_real posctl_step(posctl_state* s, posctl_real reference, posctl_real speed) {
-  const unsigned mode = s->mode;
-  const int32_t cell = s->angle;
+POSCTL_LOCAL posctl_real posctl_control(posctl_state* s, int32_t cell, posctl_real reference,
+                                        posctl_real speed) {
   posctl_real expected = s->feedforward[0]; /* the last shaped set point */
-  if (mode & POSCTL_MODE_START) return posctl_stand_by(s, speed);
-
-  const posctl_real fall = -posctl_take_reference(s, reference);
+  const posctl_real before = s->reference;
+  (void)posctl_take_reference(s, reference);
+  const posctl_real fall = before - s->reference;
+#if POSCTL_HAS_MODEL
+  expected = posctl_fir(expected, posctl_model, s->model, POSCTL_MODEL_TAPS, fall);
+#endif
+  posctl_real x = posctl_take_error(s, expected, speed);
   posctl_real forward = s->reference;
 #if POSCTL_HAS_LAG
   forward = posctl_fir(forward, posctl_lag, s->lag, POSCTL_LAG_TAPS, fall);
 #endif
-#if POSCTL_HAS_MODEL
-  expected = posctl_fir(expected, posctl_model, s->model, POSCTL_MODEL_TAPS, fall);
-#endif
   (void)fall; /* not every controller has filters for it */
   forward = posctl_chain(posctl_feedforward, s->feedforward, POSCTL_FEEDFORWARD_SECTIONS, forward);
 
-  posctl_real x = posctl_screen(s, speed) ? expected - speed : 0;
-  posctl_advance(s, x);
+#if POSCTL_HAS_HEAD
+  if (POSCTL_HEAD_TAPS > 0 && posctl_in(s, POSCTL_MODES_TRIMMED)) x = 0;
+#endif
 #if POSCTL_HAS_INVERSE
   x = posctl_chain(posctl_inverse, s->inverse, POSCTL_INVERSE_SECTIONS, x);
 #endif
-  posctl_real* later = &s->memory[posctl_wrap(cell + POSCTL_TAIL_DELAY - POSCTL_MEMORY)];
-  const posctl_real learned = posctl_fir(*later, posctl_tail, s->tail, POSCTL_TAIL_TAPS, x);
-  posctl_real held;
-  if (mode == 0u) {
-    *later = learned;
-    held = s->memory[cell];
+  const int learning = !posctl_in(s, POSCTL_MODES_NOT_LEARNING);
+  if (learning) {
+    posctl_real* later = &s->memory[posctl_wrap(cell + POSCTL_TAIL_DELAY - POSCTL_MEMORY)];
+    *later = posctl_fir(*later, posctl_tail, s->tail, POSCTL_TAIL_TAPS, x);
   } else {
-    held = mode == POSCTL_MODE_FROZEN ? s->memory[cell] : s->level;
+    (void)posctl_fir(0, posctl_tail, s->tail, POSCTL_TAIL_TAPS,
+                     x); /* to be ready when it resumes */
+  }
+  posctl_real held = s->memory[cell];
+  if (!learning && posctl_in(s, POSCTL_MODES_NOT_PLAYING | POSCTL_MODE_UNTRUSTED)) {
+    held = posctl_fade_out(s, held);
   }
 #if POSCTL_HAS_MODES
   const posctl_real slid = posctl_slide(s, x);
-  if (mode == 0u) held += slid;
+  if (learning) held += slid;
 #endif
 #if POSCTL_HAS_HEAD
   held = posctl_fir(held, posctl_head, s->head, POSCTL_HEAD_TAPS, x);
@@ -152,13 +175,15 @@ posctl_real posctl_step(posctl_state* s, posctl_real reference, posctl_real spee
 #if POSCTL_HAS_RECURSION
   wanted -= s->echo;
 #endif
-  wanted += POSCTL_FEEDFORWARD_GAIN * forward;
+  wanted += POSCTL_MAC(s->bias, POSCTL_FEEDFORWARD_GAIN, forward);
   const posctl_real output = posctl_clamp(wanted, POSCTL_MIN_OUTPUT, POSCTL_MAX_OUTPUT);
   held += output - wanted;
 #if POSCTL_HAS_RECURSION
   s->echo = posctl_fir(0, posctl_recursion, s->recursion, POSCTL_RECURSION_TAPS, held - s->echo);
 #endif
-  if (mode == 0u) s->memory[cell] = held;
-  s->output = output;
+  if (learning) {
+    s->memory[cell] = held;
+    posctl_note_played(s, held);
+  }
   return output;
 }

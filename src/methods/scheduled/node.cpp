@@ -48,7 +48,6 @@ RepetitiveProblem NodeDesigner::problem_at(const NodePlan& plan) const {
   problem.angle_noise = rate > 0 ? speed / (step * rate * std::sqrt(12)) : 0;
   problem.speed_noise = 3e-8 * speed;  // the rounding of a float
   if (spec_.actuator) problem.input_room = 0.05 * (spec_.actuator->max - spec_.actuator->min);
-  problem.hurry = std::abs(std::log(speed / spec_.speed)) < 0.25;
   problem.overrides = static_cast<const LearningChoices&>(options_);
   return problem;
 }

@@ -1,51 +1,24 @@
-/* The columns of the schedule. */
+/* The PI holds the speed, except while a calibration needs a steady input. */
+enum { POSCTL_MODES_TRIMMED = POSCTL_MODE_MEASURING };
+
 enum {
-  POSCTL_COLUMN_KP,
-  POSCTL_COLUMN_KI,
-  POSCTL_COLUMN_GAIN,
-  POSCTL_COLUMN_LEAD,
-  POSCTL_COLUMN_INERTIA,
-  POSCTL_COLUMN_MODEL_LAG,
-  POSCTL_COLUMN_HOLD,
-  POSCTL_COLUMN_F /* and after F, Q up to its middle tap */
+  POSCTL_FIRST_HOLD_PERIODS = 2, /* at most, for the PI to take up a load after a start */
+  POSCTL_MAX_FILTER_ORDER = 6
 };
 
-/* A place between two rows of the schedule. */
-typedef struct {
-  const posctl_real* row;
-  posctl_real share;
-} posctl_place;
+/* Shares of the set point. */
+#define POSCTL_FIRST_PEAK POSCTL_REAL(0.0625)    /* the error that is expected after a start */
+#define POSCTL_SCHEDULE_SLACK POSCTL_REAL(0.15)  /* further off, the gains follow the shaft */
+#define POSCTL_PATH_ARRIVED POSCTL_REAL(0.015)   /* a path that has further to go holds learning */
+#define POSCTL_OVERLOAD_ERROR POSCTL_REAL(0.02)  /* so does a larger error in saturation */
+#define POSCTL_TRANSIENT_FLOOR POSCTL_REAL(1e-5) /* no smaller error is a transient */
 
-/* A binary search. The table of speeds is padded, so that the time does not depend on the nodes. */
-POSCTL_LOCAL int32_t posctl_node(posctl_real speed) {
-  const posctl_real* low = posctl_speeds;
-  POSCTL_UNROLL
-  for (int32_t i = POSCTL_HALVINGS - 1; i >= 0; --i) {
-    if (speed >= low[1 << i]) low += 1 << i;
-  }
-  return low - posctl_speeds < POSCTL_NODES - 2 ? (int32_t)(low - posctl_speeds) : POSCTL_NODES - 2;
-}
-
-POSCTL_LOCAL posctl_place posctl_look_up(posctl_real speed) {
-  const int32_t low = posctl_node(speed);
-  posctl_place place;
-  place.row = &posctl_rows[POSCTL_COLUMNS * low];
-  place.share = posctl_clamp(
-      (speed - posctl_speeds[low]) / (posctl_speeds[low + 1] - posctl_speeds[low]), 0, 1);
-  return place;
-}
-
-POSCTL_LOCAL posctl_real posctl_at(posctl_place place, int32_t column) {
-  const posctl_real low = place.row[column];
-  return POSCTL_MAC(low, place.share, place.row[column + POSCTL_COLUMNS] - low);
-}
-
-/* The row at or below the set point, by a search that is slower and smaller. */
-POSCTL_COLD POSCTL_LOCAL const posctl_real* posctl_row(const posctl_state* s) {
-  int32_t node = POSCTL_NODES - 2;
-  while (node > 0 && s->reference < posctl_speeds[node]) --node;
-  return &posctl_rows[POSCTL_COLUMNS * node];
-}
+/* An error is a transient if it is this many times the largest in the period before. */
+#define POSCTL_TRANSIENT_RATIO POSCTL_REAL(4.0)
+/* The memory stays within this many times its plausible RMS of its mean. */
+#define POSCTL_CREST_FACTOR POSCTL_REAL(2.0)
+/* rad/s; a smaller gap is closed, before it becomes subnormal, which can be slow. */
+#define POSCTL_NEGLIGIBLE_GAP POSCTL_REAL(1e-12)
 
 /* The filters hold values from other angles, and the PI has a transient to ride out. */
 POSCTL_LOCAL void posctl_disturb(posctl_state* s) {
@@ -55,25 +28,29 @@ POSCTL_LOCAL void posctl_disturb(posctl_state* s) {
 /* Puts the set-point path at rest, with the bias, the PI and the memory's mean supplying `load`. */
 POSCTL_COLD POSCTL_LOCAL void posctl_resume(posctl_state* s, posctl_real load) {
   const posctl_real* row = posctl_row(s);
-  s->gap[0] = 0;
-  s->gap[1] = 0;
+  const int32_t longest_hold = (int32_t)POSCTL_FIRST_HOLD_PERIODS * POSCTL_MEMORY;
+  s->path_gap[0] = 0;
+  s->path_gap[1] = 0;
   s->shaped = s->reference;
-  s->trail = 0;
+  s->sensor_gap = 0;
   s->integral = 0;
   s->level = posctl_mean(s->memory);
-  s->bias = load - s->level - row[POSCTL_COLUMN_KP] * (s->reference - s->speed);
-  s->peak = s->reference * s->reference / 256;
+  s->bias = load - s->level;
+  /* The PI's first answer is part of the load, unless its gains are the gentle ones. */
+  if (!posctl_in(s, POSCTL_MODE_UNTRUSTED)) {
+    s->bias -= row[POSCTL_COLUMN_KP] * (s->reference - s->speed);
+  }
+  s->peak = POSCTL_FIRST_PEAK * POSCTL_FIRST_PEAK * s->reference * s->reference;
   s->last_peak = s->peak;
-  /* The PI first takes up the load that the model does not know of. */
   s->hold = (int32_t)row[POSCTL_COLUMN_HOLD];
-  if (s->hold > 2 * POSCTL_MEMORY) s->hold = 2 * POSCTL_MEMORY;
+  if (s->hold > longest_hold) s->hold = longest_hold;
   s->lead = (int32_t)row[POSCTL_COLUMN_LEAD];
   posctl_clear(s->learning, POSCTL_TAPS);
   posctl_clear(s->smoothing, 2 * POSCTL_FILTER_ORDER + 1);
 }
 
-/* Returns the load that was being carried. Learning has been on hold from the first surprising
- * sample, so the memory is still good. */
+/* Returns the load that was being carried. Learning has been on hold since the transient began, so
+ * the memory is still good. */
 POSCTL_LOCAL posctl_real posctl_suspend(const posctl_state* s) {
   return s->bias + s->integral + posctl_mean(s->memory);
 }
@@ -85,18 +62,19 @@ POSCTL_LOCAL void posctl_expect(posctl_state* s, const posctl_real* memory) {
   posctl_disturb(s);
 }
 
-/* Whether the error is far above anything in the last period. What repeats is ripple, and is
- * learned from its second period; a load step or a glitch is not. */
-POSCTL_LOCAL int posctl_surprised(posctl_state* s, int32_t cell, posctl_real error) {
+/* Whether the error is far above anything in the last period, and above two ticks of the timer.
+ * What repeats is ripple, and is learned from its second period; a load step or a glitch is not. */
+POSCTL_LOCAL int posctl_is_transient(posctl_state* s, int32_t cell, posctl_real error) {
   const posctl_real squared = error * error;
-  const posctl_real noise = s->shaped * (POSCTL_REAL(1e-5) + 2 * POSCTL_QUANTUM * s->shaped);
-  const int surprised = squared > 16 * s->last_peak + noise * noise;
+  const posctl_real noise = s->shaped * (POSCTL_TRANSIENT_FLOOR + 2 * POSCTL_QUANTUM * s->shaped);
+  const int transient =
+      squared > POSCTL_TRANSIENT_RATIO * POSCTL_TRANSIENT_RATIO * s->last_peak + noise * noise;
   if (squared > s->peak) s->peak = squared;
   if (cell == POSCTL_MEMORY - 1) {
     s->last_peak = s->peak;
     s->peak = 0;
   }
-  return surprised;
+  return transient;
 }
 
 /* m <- Q (m + gain feedback + F error), for the next period. F and Q look ahead, so they work on
@@ -106,7 +84,7 @@ POSCTL_LOCAL void posctl_learn(posctl_state* s, posctl_place place, int32_t cell
   const int32_t older = posctl_wrap(cell - s->lead);
   const int32_t middle = POSCTL_FILTER_ORDER;
   posctl_real* z = s->learning;
-  posctl_real scaled[7];
+  posctl_real scaled[POSCTL_MAX_FILTER_ORDER + 1];
   posctl_real x = POSCTL_MAC(z[0], posctl_at(place, POSCTL_COLUMN_F), error);
   POSCTL_UNROLL
   for (int32_t i = 1; i < POSCTL_TAPS; ++i) {
@@ -117,7 +95,11 @@ POSCTL_LOCAL void posctl_learn(posctl_state* s, posctl_place place, int32_t cell
 
   z = s->smoothing;
   scaled[0] = posctl_at(place, POSCTL_COLUMN_F + POSCTL_TAPS) * x;
-  if (s->hold == 0) s->memory[posctl_wrap(older - middle)] = scaled[0] + z[0];
+  if (s->hold == 0) {
+    const posctl_real bound = POSCTL_CREST_FACTOR * posctl_plausible_sizes[place.node];
+    s->memory[posctl_wrap(older - middle)] =
+        posctl_clamp(scaled[0] + z[0], s->level - bound, s->level + bound);
+  }
   POSCTL_UNROLL
   for (int32_t i = 1; i <= 2 * middle; ++i) {
     if (i <= middle) scaled[i] = posctl_at(place, POSCTL_COLUMN_F + POSCTL_TAPS + i) * x;
@@ -125,44 +107,65 @@ POSCTL_LOCAL void posctl_learn(posctl_state* s, posctl_place place, int32_t cell
   }
 }
 
-posctl_real posctl_step(posctl_state* s, posctl_real reference, posctl_real speed) {
-  const int32_t cell = s->angle;
-  if (s->mode & POSCTL_MODE_START) return posctl_stand_by(s, speed);
+/* What the memory adds to the input at this cell. */
+POSCTL_LOCAL posctl_real posctl_play(posctl_state* s, int32_t cell) {
+  posctl_real stored = s->memory[cell];
+#if POSCTL_HAS_GAP
+  /* The input from the edge before the gap has to serve for the missing ones too. */
+  if (POSCTL_MISSING_EDGES > 0 && (cell + POSCTL_MISSING_EDGES + 1) % POSCTL_GAP_SPACING == 0) {
+    for (int32_t i = 1; i <= POSCTL_MISSING_EDGES; ++i) stored += s->memory[cell + i];
+    stored /= (posctl_real)(POSCTL_MISSING_EDGES + 1);
+  }
+#endif
+  if (posctl_in(s, POSCTL_MODES_NOT_PLAYING)) return posctl_fade_out(s, stored);
+  if (!posctl_in(s, POSCTL_MODES_NOT_LEARNING)) posctl_note_played(s, stored);
+  return stored;
+}
 
+POSCTL_LOCAL posctl_real posctl_control(posctl_state* s, int32_t cell, posctl_real reference,
+                                        posctl_real speed) {
   /* The set point passes through two lags. They are held as gaps, which close exactly. */
   const posctl_real change = posctl_take_reference(s, reference);
-  const posctl_real before = s->gap[1] + change;
-  s->gap[0] = (s->gap[0] + change) * (1 - POSCTL_REFERENCE_RATE);
-  s->gap[1] = before + POSCTL_REFERENCE_RATE * (s->gap[0] - before);
-  const posctl_real rise = before - s->gap[1];
-  const posctl_real mean = s->reference - (s->gap[1] + rise / 2);
-  const posctl_real error = posctl_screen(s, speed) ? s->shaped - s->trail - speed : 0;
-  posctl_advance(s, error);
+  const posctl_real before = s->path_gap[1] + change;
+  s->path_gap[0] = (s->path_gap[0] + change) * (1 - POSCTL_REFERENCE_RATE);
+  s->path_gap[1] = before + POSCTL_REFERENCE_RATE * (s->path_gap[0] - before);
+  const posctl_real rise = before - s->path_gap[1];
+  const posctl_real path_speed = s->reference - (s->path_gap[1] + rise / 2);
+  posctl_real error = posctl_take_error(s, s->shaped - s->sensor_gap, speed);
+#if POSCTL_HAS_CALIBRATION
+  if (posctl_in(s, POSCTL_MODE_MEASURING)) error = 0;
+#endif
 
-  /* The coefficients follow that path, or the shaft if it is more than 15 % away. */
-  const posctl_real slack = POSCTL_REAL(0.15) * mean;
-  const posctl_real pace = mean - (error - posctl_clamp(error, -slack, slack));
-  const posctl_place place = posctl_look_up(pace);
-  const posctl_real ideal = s->reference - (s->gap[1] + POSCTL_SENSOR_LAG * rise);
-  s->trail = posctl_at(place, POSCTL_COLUMN_MODEL_LAG) * (s->trail + (ideal - s->shaped));
+  const posctl_real slack = POSCTL_SCHEDULE_SLACK * path_speed;
+  const posctl_place place =
+      posctl_look_up(path_speed - (error - posctl_clamp(error, -slack, slack)));
+  const posctl_real ideal = s->reference - (s->path_gap[1] + POSCTL_SENSOR_LAG * rise);
+  s->sensor_gap = posctl_at(place, POSCTL_COLUMN_MODEL_LAG) * (s->sensor_gap + (ideal - s->shaped));
   s->shaped = ideal;
 
-  const posctl_real step = posctl_at(place, POSCTL_COLUMN_KI) * error;
-  const posctl_real feedback = posctl_at(place, POSCTL_COLUMN_KP) * error + s->integral + step;
-  const posctl_real played = s->mode <= POSCTL_MODE_FROZEN ? s->memory[cell] : s->level;
+  posctl_real kp = posctl_at(place, POSCTL_COLUMN_KP);
+  posctl_real ki = posctl_at(place, POSCTL_COLUMN_KI);
+#if POSCTL_HAS_WIDTHS
+  if (posctl_in(s, POSCTL_MODE_UNTRUSTED)) {
+    kp *= posctl_gentleness[2 * place.node];
+    ki *= posctl_gentleness[2 * place.node + 1];
+  }
+#endif
+  const posctl_real step = ki * error;
+  const posctl_real feedback = kp * error + s->integral + step;
   const posctl_real wanted =
-      POSCTL_STEADY * mean +
-      (posctl_at(place, POSCTL_COLUMN_INERTIA) * rise + s->bias + feedback + played);
+      POSCTL_STEADY * path_speed +
+      (posctl_at(place, POSCTL_COLUMN_INERTIA) * rise + s->bias + feedback + posctl_play(s, cell));
   const posctl_real output = posctl_clamp(wanted, POSCTL_MIN_OUTPUT, POSCTL_MAX_OUTPUT);
   const posctl_real excess = wanted - output;
   if (excess * step <= 0) s->integral += step;
 
   /* Whatever is not ripple goes into the bias, so that it is not replayed a period later. */
   const int32_t lead = (int32_t)place.row[POSCTL_COLUMN_LEAD];
-  if (posctl_surprised(s, cell, error) || s->mode != 0u || lead != s->lead ||
-      mean < POSCTL_LEARN_FROM || mean > POSCTL_LEARN_TO ||
-      !posctl_within(s->gap[1], POSCTL_REAL(0.015) * mean) ||
-      (excess * excess > 0 && !posctl_within(error, POSCTL_REAL(0.02) * mean))) {
+  if (posctl_is_transient(s, cell, error) || posctl_in(s, POSCTL_MODES_NOT_LEARNING) ||
+      lead != s->lead || path_speed < POSCTL_LEARN_FROM || path_speed > POSCTL_LEARN_TO ||
+      !posctl_within(s->path_gap[1], POSCTL_PATH_ARRIVED * path_speed) ||
+      (excess * excess > 0 && !posctl_within(error, POSCTL_OVERLOAD_ERROR * path_speed))) {
     s->hold = (int32_t)place.row[POSCTL_COLUMN_HOLD];
   }
   s->lead = lead;
@@ -172,9 +175,8 @@ posctl_real posctl_step(posctl_state* s, posctl_real reference, posctl_real spee
     --s->hold;
     s->bias += s->integral;
     s->integral = 0;
-  } else if (posctl_within(before, POSCTL_REAL(1e-12))) {
-    s->gap[0] = s->gap[1] = s->trail = 0; /* before they become subnormal, which can be slow */
+  } else if (posctl_within(before, POSCTL_NEGLIGIBLE_GAP)) {
+    s->path_gap[0] = s->path_gap[1] = s->sensor_gap = 0;
   }
-  s->output = output;
   return output;
 }

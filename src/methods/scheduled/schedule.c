@@ -1,0 +1,56 @@
+/* The columns of the schedule. */
+enum {
+  POSCTL_COLUMN_KP,
+  POSCTL_COLUMN_KI,
+  POSCTL_COLUMN_GAIN,
+  POSCTL_COLUMN_LEAD,
+  POSCTL_COLUMN_INERTIA,
+  POSCTL_COLUMN_MODEL_LAG,
+  POSCTL_COLUMN_HOLD,
+  POSCTL_COLUMN_F /* and after F, Q up to its middle tap */
+};
+
+/* A place between two rows of the schedule. */
+typedef struct {
+  const posctl_real* row;
+  int32_t node;
+  posctl_real share;
+} posctl_place;
+
+/* A binary search. The table of speeds is padded, so that the time does not depend on the nodes. */
+POSCTL_LOCAL int32_t posctl_node(posctl_real speed) {
+  const posctl_real* low = posctl_speeds;
+  POSCTL_UNROLL
+  for (int32_t i = POSCTL_HALVINGS - 1; i >= 0; --i) {
+    if (speed >= low[1 << i]) low += 1 << i;
+  }
+  return low - posctl_speeds < POSCTL_NODES - 2 ? (int32_t)(low - posctl_speeds) : POSCTL_NODES - 2;
+}
+
+POSCTL_LOCAL posctl_place posctl_look_up(posctl_real speed) {
+  const int32_t low = posctl_node(speed);
+  posctl_place place;
+  place.row = &posctl_rows[POSCTL_COLUMNS * low];
+  place.node = low;
+  place.share = posctl_clamp(
+      (speed - posctl_speeds[low]) / (posctl_speeds[low + 1] - posctl_speeds[low]), 0, 1);
+  return place;
+}
+
+POSCTL_LOCAL posctl_real posctl_at(posctl_place place, int32_t column) {
+  const posctl_real low = place.row[column];
+  return POSCTL_MAC(low, place.share, place.row[column + POSCTL_COLUMNS] - low);
+}
+
+/* The row at or below the set point. */
+POSCTL_COLD POSCTL_LOCAL const posctl_real* posctl_row(const posctl_state* s) {
+  return &posctl_rows[POSCTL_COLUMNS * posctl_node(s->reference)];
+}
+
+POSCTL_LOCAL posctl_real posctl_harmless_ripple(const posctl_state* s) {
+  return posctl_harmless_ripples[posctl_node(s->reference)];
+}
+
+POSCTL_LOCAL posctl_real posctl_plausible_rms(const posctl_state* s) {
+  return posctl_plausible_sizes[posctl_node(s->reference)];
+}

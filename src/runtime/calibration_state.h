@@ -1,0 +1,16 @@
+/* A calibration under way. */
+typedef struct {
+  posctl_real speed;      /* the set point that it asks for, rad/s */
+  posctl_real waited;     /* periods that have been lost at this speed */
+  posctl_real period_sum; /* of the lateness in this period */
+  posctl_real first_sum;  /* the same in the first period that was measured */
+  posctl_real mean[2];    /* the lateness at the low and at the high speed */
+  posctl_real drift[2];   /* its growth from edge to edge, as the speed drifted */
+  posctl_real ripple;     /* the sum so far, for the edge that is being solved */
+  posctl_real offset;     /* of the edges solved so far, in pitches */
+  int32_t done;           /* periods or edges, in this stage */
+  int32_t terms;          /* in that sum */
+  uint8_t stage;
+  uint8_t high;      /* 0 at the low speed, 1 at the high one */
+  uint8_t following; /* whether the shaft kept to the set point in the last period */
+} posctl_calibration;

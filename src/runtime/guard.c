@@ -1,0 +1,122 @@
+/* The last line of defence. Once a period it looks at the ripple: the energy of the error about its
+ * mean. A period earns the compensation a strike if its ripple is more than the plant file or a
+ * measurement allows, and is not dying away. A load step dies away, and a period in which the set
+ * point moved does not count.
+ *
+ * Strikes alone prove nothing, for the drive may just have got rougher. So they start a trial: a
+ * few periods without compensation, which measure what is allowed. If the compensation then earns
+ * its strikes again, it is the cause, and is switched off for good. */
+enum {
+  POSCTL_MAX_STRIKES = 6,       /* a load step earns 4 at most: two periods of growth */
+  POSCTL_TRIAL_PERIODS = 4,     /* one to fade, one to settle and two to measure */
+  POSCTL_PROBATION_PERIODS = 16 /* from the start of a trial: time for twice the strikes after it */
+};
+
+/* Factors on the ripple's energy. */
+#define POSCTL_HARM POSCTL_REAL(1.5)     /* over that without compensation: 1.8 dB */
+#define POSCTL_RELAPSE POSCTL_REAL(16.0) /* over the least that has been seen: 12 dB */
+#define POSCTL_GROWING POSCTL_REAL(2.0)  /* over the period before: two strikes */
+#define POSCTL_DYING POSCTL_REAL(0.7)    /* under the period before: no strike */
+/* Under what is allowed, for POSCTL_CONVERGED: that leaves 1 dB of the 1.8. */
+#define POSCTL_CONVERGED_MARGIN POSCTL_REAL(1.2)
+
+/* The set point has moved if it has changed by this share in a period. */
+#define POSCTL_MOVED POSCTL_REAL(0.02)
+/* Stands for the ripple of a period in which the memory was implausibly large. */
+#define POSCTL_WORST_RIPPLE POSCTL_REAL(1e30)
+
+/* With nothing learned, the first period shows the ripple without compensation. */
+POSCTL_COLD POSCTL_LOCAL void posctl_restart_guard(posctl_state* s, int memory_is_empty) {
+  posctl_restart_period(s);
+  posctl_set_mode(s, POSCTL_MODE_TRIAL, 0);
+  s->ripple = 0;
+  s->ripple_before = 0;
+  s->allowed_ripple = posctl_harmless_ripple(s);
+  s->period_reference = s->reference;
+  s->strikes = 0;
+  s->trial_periods = memory_is_empty ? 1u : 0u;
+  s->probation_periods = 0;
+}
+
+POSCTL_LOCAL void posctl_close_period(posctl_state* s) {
+  const posctl_real mean = s->error_sum * (1 / (posctl_real)POSCTL_MEMORY);
+  s->ripple = POSCTL_MAC(s->error_energy, -mean, s->error_sum);
+  s->error_change = mean - s->mean_error;
+  s->mean_error = mean;
+  s->error_sum = 0;
+  s->error_energy = 0;
+}
+
+POSCTL_LOCAL void posctl_record_period(posctl_state* s) {
+  const posctl_real mean = s->mean_error;
+  s->energy[s->slot] = POSCTL_MAC(s->ripple, (posctl_real)POSCTL_MEMORY * mean, mean);
+  posctl_watch(s, 1, 0);
+}
+
+/* A memory that copies the sensor's error does harm that the sensor cannot show; only its size
+ * gives it away. The shift of its mean counts in its favour, so that a changing load does not. */
+POSCTL_LOCAL void posctl_weigh_memory(posctl_state* s) {
+  const posctl_real shift = s->memory_sum * (1 / (posctl_real)POSCTL_MEMORY);
+  const posctl_real energy = POSCTL_MAC(s->memory_energy, -2 * shift, s->memory_sum);
+  const posctl_real limit = posctl_plausible_rms(s);
+  if (energy > (posctl_real)POSCTL_MEMORY * limit * limit) s->ripple = POSCTL_WORST_RIPPLE;
+  s->level += shift;
+  s->memory_sum = 0;
+  s->memory_energy = 0;
+}
+
+POSCTL_LOCAL void posctl_count_strikes(posctl_state* s) {
+  if (s->ripple <= s->allowed_ripple) {
+    s->strikes = 0;
+  } else if (s->ripple > POSCTL_DYING * s->ripple_before) {
+    s->strikes = (uint8_t)(s->strikes + (s->ripple > POSCTL_GROWING * s->ripple_before ? 2 : 1));
+  }
+}
+
+POSCTL_LOCAL void posctl_excuse(posctl_state* s) {
+  if (posctl_in(s, POSCTL_MODES_NOT_PLAYING)) s->strikes = 0;
+  if (!posctl_within(s->reference - s->period_reference, POSCTL_MOVED * s->reference)) {
+    s->strikes = 0;
+    s->probation_periods = 0;
+  }
+  s->period_reference = s->reference;
+}
+
+POSCTL_LOCAL void posctl_update_allowance(posctl_state* s) {
+  if (s->trial_periods == 0u) {
+    const posctl_real relapse = POSCTL_RELAPSE * s->ripple;
+    if (relapse < s->allowed_ripple) s->allowed_ripple = relapse;
+  } else if (--s->trial_periods == 0u) {
+    s->allowed_ripple = POSCTL_HARM * (s->ripple > s->ripple_before ? s->ripple : s->ripple_before);
+    posctl_set_mode(s, POSCTL_MODE_TRIAL, 0);
+  }
+}
+
+POSCTL_LOCAL void posctl_open_period(posctl_state* s) {
+  const posctl_real harmless = posctl_harmless_ripple(s);
+  if (s->allowed_ripple < harmless) s->allowed_ripple = harmless;
+  s->ripple_before = s->ripple;
+}
+
+POSCTL_LOCAL void posctl_pass_verdict(posctl_state* s) {
+  if (s->strikes < POSCTL_MAX_STRIKES) {
+    if (s->probation_periods != 0u) --s->probation_periods;
+    return;
+  }
+  s->strikes = 0;
+  if (!POSCTL_USES_BACK_OFF) {
+    posctl_set_mode(s, POSCTL_MODE_ALARM, 1);
+  } else if (s->probation_periods != 0u) {
+    posctl_back_off(s, POSCTL_MODE_FAULT);
+  } else {
+    posctl_back_off(s, POSCTL_MODE_TRIAL);
+    s->trial_periods = POSCTL_TRIAL_PERIODS;
+    s->probation_periods = POSCTL_PROBATION_PERIODS;
+  }
+}
+
+/* What did harm is dropped. The load that it carried is kept. */
+POSCTL_COLD POSCTL_LOCAL void posctl_forget(posctl_state* s) {
+  for (int32_t i = 0; i < POSCTL_MEMORY; ++i) s->memory[i] = s->level;
+  posctl_restart_guard(s, 1);
+}

@@ -1,0 +1,30 @@
+/* The angle has jumped. */
+POSCTL_COLD POSCTL_LOCAL void posctl_slip(posctl_state* s) {
+  posctl_restart_period(s);
+  posctl_disturb(s);
+#if POSCTL_HAS_CALIBRATION
+  posctl_upset_calibration(s);
+#endif
+}
+
+/* All that is done at one sample angle. */
+POSCTL_LOCAL posctl_real posctl_sample(posctl_state* s, posctl_real reference,
+                                       posctl_real measured) {
+  const int32_t cell = s->angle;
+  posctl_real speed = measured;
+#if POSCTL_HAS_WIDTHS
+  speed = posctl_correct(s, measured);
+#endif
+  if (posctl_in(s, POSCTL_MODE_START)) {
+    (void)posctl_screen(s, speed);
+    posctl_advance(s);
+    return s->output;
+  }
+  s->output = posctl_control(s, cell, reference, speed);
+  posctl_advance(s);
+  posctl_review(s);
+#if POSCTL_HAS_CALIBRATION
+  if (posctl_in(s, POSCTL_MODE_CALIBRATING)) posctl_calibration_step(s, cell, measured);
+#endif
+  return s->output;
+}
