@@ -1,4 +1,4 @@
-/* The self-test's inputs at step k of n: noise on the design speed, one wild sample, two changes of
+/* The self-test's inputs at step k of n: noise on the design speed and the count, one wild sample, two changes of
  * set point, and a sustained error. Whole numbers and powers of two make them the same on any
  * processor. */
 typedef struct {
@@ -16,6 +16,6 @@ POSCTL_LOCAL posctl_stimulus posctl_stimulate(int32_t k, int32_t n) {
   if (k > n - n / 8) speed -= 2048;
   result.reference = (posctl_real)reference * POSCTL_TEST_UNIT;
   result.speed = (posctl_real)speed * POSCTL_TEST_UNIT;
-  result.count = (uint32_t)k * POSCTL_TEST_COUNTS;
+  result.count = (uint32_t)k * POSCTL_TEST_COUNTS + (mixed >> 31);
   return result;
 }

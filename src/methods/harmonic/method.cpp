@@ -10,14 +10,14 @@ namespace posctl {
 namespace {
 
 /// False if the order is there already.
-bool add_order(std::vector<int>& orders, int order) {
+bool add_order(Vector& orders, double order) {
   if (std::find(orders.begin(), orders.end(), order) != orders.end()) return false;
   orders.push_back(order);
   return true;
 }
 
-void check_orders(const Field& field, const std::vector<int>& orders) {
-  std::vector<int> seen;
+void check_orders(const Field& field, const Vector& orders) {
+  Vector seen;
   for (const Field& item : field.list(limits::kLearnedOrders)) {
     if (!add_order(seen, orders[seen.size()]))
       item.fail(fmt::format("the order {} is listed twice", item.shown()), "list it once");
@@ -26,8 +26,8 @@ void check_orders(const Field& field, const std::vector<int>& orders) {
     field.fail("the list of orders is empty", "fill it, or remove it to learn the disturbance's");
 }
 
-std::vector<int> orders_of(const Disturbance& disturbance, const Field& design) {
-  std::vector<int> orders;
+Vector orders_of(const Disturbance& disturbance, const Field& design) {
+  Vector orders;
   for (const Harmonic& harmonic : disturbance.harmonics) add_order(orders, harmonic.order);
   if (orders.empty()) {
     design.fail("the method harmonic has no order to learn",
@@ -43,15 +43,30 @@ std::vector<int> orders_of(const Disturbance& disturbance, const Field& design) 
 
 }  // namespace
 
+Vector sensor_error_orders(const Spec& spec) {
+  const SensorError& error = spec.sensor.error;
+  Vector orders;
+  if (error.accuracy > 0) {
+    for (const double order : spec.error_orders()) add_order(orders, order);
+  }
+  for (const Harmonic& term : merged_harmonics({Entry::input, error.harmonics}))
+    add_order(orders, term.order);
+  return orders;
+}
+
+Vector all_orders(const Spec& spec, const HarmonicOptions& options) {
+  Vector orders = sensor_error_orders(spec);
+  for (const double order : options.orders) add_order(orders, order);
+  return orders;
+}
+
 Keys HarmonicMethod::keys() {
   using enum Dimension;
-  const auto order_key = [](int& order) {
-    return integer_key("", order, 1, limits::kHarmonicOrder, "Cycles in one period.");
-  };
+  const auto one_order = [](double& order) { return order_key("", order, false); };
   const auto gain_key = [](double& gain) {
     return quantity_key("", gain, fraction, bounds::kShare, "A share.");
   };
-  return {list_key("orders", options.orders, limits::kLearnedOrders, order_key,
+  return {list_key("orders", options.orders, limits::kLearnedOrders, one_order,
                    "The orders to learn; the disturbance's if left out.")
               .then([this](const Field& field) { check_orders(field, options.orders); }),
           list_key("learning_gain", options.learning_gain, limits::kLearnedOrders, gain_key,
@@ -69,6 +84,12 @@ Keys HarmonicMethod::keys() {
 void HarmonicMethod::complete(const Field& root, const Spec& spec) {
   const Field design = root.required("design");
   if (options.orders.empty()) options.orders = orders_of(spec.disturbance, design);
+  if (const int all = count(all_orders(spec, options)); all > kMostOrders) {
+    design.fail(
+        fmt::format("the ripple and the sensor's error have {} orders, and at most {} can be used",
+                    all, kMostOrders),
+        "keep those that matter most in design.orders and sensor.error");
+  }
   Vector& gains = options.learning_gain;
   if (gains.empty()) return;
   const Field given = design.required("learning_gain");

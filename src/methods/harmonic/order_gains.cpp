@@ -2,174 +2,209 @@
 
 #include "analysis/peak.hpp"
 #include "analysis/stability.hpp"
-#include "methods/harmonic/feedback.hpp"
 
 namespace posctl {
 namespace {
 
-constexpr double kFastest = 0.5;
-constexpr double kSlowest = 0.01;
-constexpr double kFaint = 0.02;  // counts of wobble
+/// A phase that may be this far off still gives half of the effect that is meant.
+constexpr double kPhaseDoubt = kPi / 3;
+/// An order is played up to this factor above the frequency to which it is learned: a node further.
+constexpr double kPlayedBeyond = 1.2;
+/// The frequency of a sharp resonance, across which the phase turns over, is known to this share.
+constexpr double kResonanceDoubt = 0.04;
+/// Counts cannot tell an order near half their number from its mirror image.
+constexpr double kHighestOrderPerCount = 0.45;
+/// An order with less than this share of the ripple's power is not worth a larger input: -40 dB.
+constexpr double kNegligible = 1e-4;
+/// A stage of the residual's filter closes at most this share of its gap in a tick.
+constexpr double kHighestStageShare = 0.8;
+/// With this many counts in a cycle of the highest order, the filtered speed ripples by 1.4 %.
+constexpr double kSmoothCounts = 24;
+constexpr double kSlowing = 0.8;
+
+Point on_circle(double angle) { return Point(angle, -1e-12); }
+
+bool in_phase(Complex a, Complex b) { return std::abs(std::arg(a / b)) < kPhaseDoubt; }
 
 }  // namespace
 
-OrderGains::OrderGains(const Drive& drive, const HarmonicOptions& options)
+double order_spacing(const Vector& orders, int index) {
+  double spacing = std::min(orders[index], 1.0);
+  for (int i = 0; i < count(orders); ++i) {
+    if (i != index) spacing = std::min(spacing, std::abs(orders[i] - orders[index]));
+  }
+  return spacing;
+}
+
+OrderGains::OrderGains(const Drive& drive, const HarmonicOptions& options,
+                       const HarmonicController& law)
     : drive_(drive),
       spec_(drive.spec()),
       options_(options),
-      harmonics_(merged_harmonics(spec_.disturbance)),
-      pi_(user_feedback(spec_)) {
-  for (const Deviation& corner : drive.corners(spec_.speed)) {
+      law_(law),
+      loop_(user_feedback(spec_)) {
+  for (const Deviation& corner : drive.corners(spec_.speed))
     plants_.push_back(drive.sampled(spec_.speed, corner));
-  }
-  std::vector<Feature> features = features_at(plants_[0].poles(), 1e-5);
-  features.push_back({1, 1e-5});
-  for (const double angle : graded_angles(features, kPi / 32, 0.2)) {
-    if (angle > 0) path_sizes_.emplace_back(angle, std::abs(path(plants_[0], angle)));
-  }
-  pi_peak_ = peak_sensitivity({plants_[0], pi_}).value;
+  loop_peak_ = peak_sensitivity({plants_[0], loop_}).value;
 }
 
-Complex OrderGains::path(const SampledSystem& plant, double angle) const {
-  const Point point(angle, -1e-12);
-  const Complex p = plant.response(point);
-  return (1.0 - point.lambda) * spec_.sensor.filter(plant.step()).response(point) * p /
-         (1.0 + pi_.at(point).num.now * p);
+Complex OrderGains::sensitivity(double order, double speed) const {
+  const Point point = on_circle(tick_angle(spec_, order, speed));
+  return reciprocal(1.0 + loop_.at(point).num.now * plants_[0].response(point));
 }
 
-std::optional<double> OrderGains::ripple(int order, double speed) const {
-  const auto harmonic = std::ranges::find(harmonics_, order, &Harmonic::order);
-  if (harmonic == harmonics_.end()) return std::nullopt;
+Complex OrderGains::ripple_response(double order, double speed) const {
+  return sensitivity(order, speed) *
+         drive_.disturbance_response(tick_angle(spec_, order, speed) * spec_.loop().rate);
+}
+
+Complex OrderGains::residual_response(double order, double speed, double bandwidth) const {
   const double angle = tick_angle(spec_, order, speed);
-  const Complex s = LoopSample({plants_[0], pi_}, angle, -1e-12).sensitivity();
-  return harmonic->amplitude * std::abs(s * drive_.disturbance_response(angle * spec_.loop().rate));
+  const Point point = on_circle(angle);
+  const ResidualFilter filter(spec_, law_.residual, bandwidth, speed);
+  return filter.response(point, loop_.at(point).num.now) * std::polar(1.0, angle * filter.lag()) *
+         sensitivity(order, speed);
 }
 
-double OrderGains::wobble(int order, double speed) const {
-  const double frequency = tick_angle(spec_, order, speed) * spec_.loop().rate;
-  return ripple(order, speed).value_or(kInfinity) / (frequency * spec_.encoder().count_angle());
+/// From the added input to the residual, but for the filter's stages.
+Complex OrderGains::path(const SampledSystem& plant, double angle, double speed) const {
+  const Point point = on_circle(angle);
+  const Complex loop = loop_.at(point).num.now;
+  const Complex response = plant.response(point);
+  const ResidualFilter filter(spec_, law_.residual, spec_.loop().rate, speed);
+  return filter.response(point, loop) * response / (1.0 + loop * response);
 }
 
-bool OrderGains::can_help(int order, double speed) const {
+bool OrderGains::can_follow(double order, double speed) const {
+  const double angle = tick_angle(spec_, order, speed);
+  if (angle > kHighestAngle || order > kHighestOrderPerCount * spec_.counts_per_period())
+    return false;
+  const Complex model = path(plants_[0], angle, speed);
+  const auto agrees = [&](const SampledSystem& plant) {
+    return in_phase(path(plant, angle, speed), model);
+  };
+  return std::ranges::all_of(plants_, agrees) &&
+         in_phase(path(plants_[0], (1 - kResonanceDoubt) * angle, speed), model) &&
+         in_phase(path(plants_[0], (1 + kResonanceDoubt) * angle, speed), model);
+}
+
+double OrderGains::ripple_power(int index, double speed) const {
+  return std::norm(law_.ripples[index] * ripple_response(law_.orders[index], speed)) / 2;
+}
+
+double OrderGains::total_power(double speed) const {
+  double sum = 0;
+  for (int i = 0; i < count(law_.orders); ++i) sum += ripple_power(i, speed);
+  return sum;
+}
+
+bool OrderGains::is_played(int index, double speed) const {
+  const double order = law_.orders[index];
   const double angle = tick_angle(spec_, order, speed);
   const double frequency = angle * spec_.loop().rate;
-  if (angle > kHighestAngle || frequency > kTwoPi * options_.max_frequency.value_or(kInfinity)) {
+  if (angle > kPlayedBeyond * kHighestAngle ||
+      frequency > kPlayedBeyond * kTwoPi * options_.max_frequency.value_or(kInfinity) ||
+      frequency * spec_.uncertainty.delay > kPlayedBeyond * kPhaseDoubt) {
     return false;
   }
-  const Complex model = path(plants_[0], angle);
-  const auto agrees = [&](const SampledSystem& plant) {
-    return std::abs(std::arg(path(plant, angle) / model)) < kPi / 3;
-  };
-  if (!std::ranges::all_of(plants_, agrees)) return false;
-  // Across a sharp resonance the phase turns over, and its frequency is never known exactly.
-  for (const double shift : {0.96, 1.04}) {
-    if (std::abs(std::arg(path(plants_[0], shift * angle) / model)) > kPi / 3) return false;
+  const Complex input = cancelling_input(drive_, frequency);
+  for (const double shift : {1 - kResonanceDoubt, 1 + kResonanceDoubt}) {
+    if (!in_phase(cancelling_input(drive_, shift * frequency), input)) return false;
   }
-  return true;
+  const double slowest = frequency * spec_.working_range().min / speed;
+  return law_.rates_given || std::abs(input) < 2 * std::abs(cancelling_input(drive_, slowest)) ||
+         ripple_power(index, speed) > kNegligible * total_power(speed);
 }
 
-bool OrderGains::worth_the_risk(int order, double speed) const {
-  const auto power = [&](int one) { return std::pow(ripple(one, speed).value_or(0), 2); };
-  if (wobble(order, speed) > kFaint) return true;
-  double total = 0;
-  double left = 0;  // if this order and all that are fainter were left alone
-  for (const Harmonic& harmonic : harmonics_) {
-    total += power(harmonic.order);
-    if (wobble(harmonic.order, speed) <= wobble(order, speed)) left += power(harmonic.order);
-  }
-  std::optional<double> allowed;
-  for (const Requirement& requirement : spec_.requirements) {
-    const Range range = requirement.speed_range.value_or(Range{0, kInfinity});
-    if (!Range{range.min / 1.2, range.max * 1.2}.contains(speed)) continue;
-    const double share =
-        std::pow(10, -std::max(requirement.min_reduction_db.value_or(0), 6.0) / 10);
-    allowed = std::min({allowed.value_or(kInfinity), share * total,
-                        2 * std::pow(requirement.max_ripple_rms.value_or(kInfinity), 2),
-                        std::pow(requirement.max_ripple_peak_to_peak.value_or(kInfinity) / 4, 2)});
-  }
-  double most = allowed.value_or(0.004 * total);
-  if (near_design_speed(speed)) most = std::min(most, 0.01 * total);
-  return left > most / 4;  // 6 dB is kept in hand for the quantisation's own share
+double OrderGains::torque_per_count(double order, double speed) const {
+  const double frequency = tick_angle(spec_, order, speed) * spec_.loop().rate;
+  return spec_.encoder().count_angle() * frequency /
+         std::abs(drive_.disturbance_response(frequency));
 }
 
-double OrderGains::noise_limit(int order, double speed) const {
-  constexpr double kPeriods = 40;  // by which the order should have been learned
-  const double angle = tick_angle(spec_, order, speed);
-  const double ticks = kTwoPi * order / angle;
-  // The mean square that the order copies onto the shaft, for k = 1.
-  const double noise = std::pow(spec_.count_speed() * angle, 2) / 12 / ticks;
-
-  double total = 0;
-  for (const Harmonic& harmonic : harmonics_) {
-    total += std::pow(ripple(static_cast<int>(harmonic.order), speed).value_or(0), 2) / 2;
-  }
-  if (total == 0) total = std::pow(0.02 * speed, 2);
-  const double own = std::pow(ripple(order, speed).value_or(std::sqrt(total) / 3), 2) / 2;
-  // The k that minimises own exp(-2 k periods) + noise k, unless a higher one costs next to
-  // nothing.
-  double k = std::max(std::log(2 * kPeriods * own / noise) / (2 * kPeriods), 1e-5 * total / noise);
-  // At a whole number of counts per tick, learning stops once the shaft wobbles by less than a
-  // count. The smaller orders therefore go more slowly, and keep the count moving while the largest
-  // finishes.
-  double largest = 1e-300;
-  for (const Harmonic& harmonic : harmonics_)
-    largest = std::max(largest, wobble(harmonic.order, speed));
-  k = std::min(k, std::max(0.12, kFastest * std::cbrt(wobble(order, speed) / largest)));
-  // Near the design speed, the ripple should be 20 dB down within 10 periods.
-  if (near_design_speed(speed)) {
-    k = std::max(k, std::min(std::log(own / total * 2000) / 16, 1e-3 * total / noise));
-  }
-  return k;
-}
-
-double OrderGains::spill_limit(double angle, double ticks, double room) const {
-  // Away from its own frequency an order adds (k / M) path / (own path * distance) to the loop
-  // gain.
-  const double own = std::abs(path(plants_[0], angle));
-  double worst = 0;
-  for (const auto& [other, size] : path_sizes_) {
-    const double distance = std::max(std::abs(other - angle), kTwoPi / ticks);
-    worst = std::max(worst, size / (own * distance * ticks));
-  }
-  return room / worst;
-}
-
-Vector OrderGains::row(double speed, double limit, double caution) const {
-  const std::vector<int>& orders = options_.orders;
-  const bool given = !options_.learning_gain.empty();
+double OrderGains::blur(double order, double speed) const {
+  // The rounding's sawtooth has harmonics of 1 / (pi n) counts. With x < 1 counts in a tick, the
+  // first that can alias onto an order has n = 1 / x. Noise adds 3 sigma of one period's mean.
   const double ticks = spec_.period / speed * spec_.loop().rate;
-  const double room = std::max(0.0, 1 - pi_peak_ / limit);
-  Vector rates(orders.size());
-  for (int i = 0; i < count(orders); ++i) {
-    if (!can_help(orders[i], speed) || !(given || worth_the_risk(orders[i], speed))) continue;
-    rates[i] =
-        given ? options_.learning_gain[i]
-              : std::min({kFastest, noise_limit(orders[i], speed),
-                          spill_limit(tick_angle(spec_, orders[i], speed), ticks, 0.5 * room)});
-  }
+  const double tone = std::min(1.0, speed / spec_.count_speed()) / kPi;
+  return torque_per_count(order, speed) * (tone + 3 * spec_.encoder().noise * std::sqrt(2 / ticks));
+}
 
-  const auto row_for = [&](double scale) {
-    Vector row;
-    for (int i = 0; i < count(orders); ++i) {
-      const double k = scale * rates[i];
-      const Complex gain =
-          k < kSlowest && !(given && k > 0)
-              ? 0
-              : 2 * k / ticks / path(plants_[0], tick_angle(spec_, orders[i], speed));
-      row.insert(row.end(), {gain.real(), gain.imag(), 1});
+double OrderGains::rate(int index, double speed) const {
+  const double order = law_.orders[index];
+  const double frequency = tick_angle(spec_, order, speed) * spec_.loop().rate;
+  if (!can_follow(order, speed) || frequency > kTwoPi * options_.max_frequency.value_or(kInfinity))
+    return 0;
+  const auto given = std::ranges::find(options_.orders, order);
+  if (law_.rates_given && given != options_.orders.end())
+    return options_.learning_gain[given - options_.orders.begin()];
+
+  const double ripple = law_.ripples[index];
+  const double ticks = spec_.period / speed * spec_.loop().rate;
+  const double variance = 1.0 / 12 + std::pow(spec_.encoder().noise, 2);  // of a count
+  const double noise = std::pow(torque_per_count(order, speed), 2) * 4 * variance / ticks;
+  const double result = std::min(kFastest * order_spacing(law_.orders, index),
+                                 HarmonicController::kNoiseShare * ripple * ripple / noise);
+  const bool seen = blur(order, speed) <= HarmonicController::kMostBlur * ripple;
+  return seen && result >= HarmonicController::kLeastRate ? result : 0;
+}
+
+HarmonicRow OrderGains::row(double speed, double next_speed) const {
+  const Vector& orders = law_.orders;
+  // The filter passes twice the highest order that is learned here or a node below, at the top of
+  // the speed's ripple. It opens for the sensor's orders too, as far as it still smooths the
+  // counts.
+  double highest = std::ranges::min(orders);
+  const int sensor_orders = count(sensor_error_orders(spec_));
+  for (int i = 0; i < count(orders); ++i) {
+    if (rate(i, speed / kPlayedBeyond) > 0 || rate(i, speed) > 0) {
+      highest = std::max(highest, orders[i]);
+    } else if (i < sensor_orders) {
+      highest = std::max(highest, std::min(orders[i], spec_.counts_per_period() / kSmoothCounts));
     }
-    return row;
+  }
+  const double top_speed = speed + 2 * std::sqrt(2 * total_power(speed));
+  const double share = std::min(2 * tick_angle(spec_, highest, top_speed), kHighestStageShare);
+
+  HarmonicRow result{{}, share * spec_.loop().rate};
+  for (int i = 0; i < count(orders); ++i) {
+    OrderTuning& tuning = result.orders.emplace_back();
+    if (!is_played(i, speed)) continue;
+    const double angle = tick_angle(spec_, orders[i], speed);
+    const double frequency = angle * spec_.loop().rate;
+    const Complex tick_mean = (1.0 - std::polar(1.0, -angle)) / Complex(0, angle);
+    tuning.play = cancelling_input(drive_, frequency);
+    tuning.inverse = 1.0 / (residual_response(orders[i], speed, result.bandwidth) * tick_mean *
+                            drive_.disturbance_response(frequency));
+    tuning.rate = is_played(i, next_speed) ? rate(i, speed) : 0;
+    tuning.blur = blur(orders[i], speed);
+    // The user has asked for it to be learned however badly it is seen.
+    if (law_.rates_given)
+      tuning.blur = std::min(tuning.blur, HarmonicController::kMostBlur / 2 * law_.ripples[i]);
+    tuning.power = tuning.rate > 0 ? std::norm(ripple_response(orders[i], speed)) / 2 : 0;
+  }
+  return result;
+}
+
+HarmonicRow OrderGains::slowed(const HarmonicRow& row, double speed, double limit,
+                               double caution) const {
+  const auto scaled = [&](double scale) {
+    HarmonicRow result = row;
+    for (OrderTuning& order : result.orders)
+      order.rate = scale * order.rate < HarmonicController::kLeastRate ? 0 : scale * order.rate;
+    return result;
   };
   const auto holds = [&](double scale) {
-    const Feedback feedback = harmonic_feedback(spec_, orders, row_for(scale), speed);
+    constexpr double kRoom = 0.15;  // of what the bound allows, for the speeds between nodes
+    const Feedback feedback = harmonic_feedback(spec_, law_, scaled(scale), speed);
     const auto stable = [&](const SampledSystem& plant) { return is_stable({plant, feedback}); };
-    return peak_sensitivity({plants_[0], feedback}).value <= limit - 0.15 * (limit - pi_peak_) &&
+    return peak_sensitivity({plants_[0], feedback}).value <= limit - kRoom * (limit - loop_peak_) &&
            std::ranges::all_of(plants_, stable);
   };
-  if (given) return row_for(1);
+  if (law_.rates_given) return row;
   double scale = 1;
-  while (scale * kFastest >= kSlowest && !holds(scale)) scale *= 0.8;
-  return row_for(scale * caution);
+  while (scale * kFastest >= HarmonicController::kLeastRate && !holds(scale)) scale *= kSlowing;
+  return scaled(scale * caution);
 }
 
 }  // namespace posctl

@@ -1,52 +1,64 @@
-// How fast each order of the `harmonic` method learns at one speed.
+// What each order of the `harmonic` method does at one speed.
 //
-// An order that is to decay by exp(-k) a period, in M ticks, needs the gain
-// 2 k / (M (1 - lambda) G), with G = P / (1 + C P) at that order's frequency. k is the least of
-// 0.5, what the encoder's quantisation allows, and what the order may add to the sensitivity away
-// from its own frequency.
+// An order's error falls by exp(-rate) in a period. The rate is one rule for every speed:
+//
+//   rate = min(0.5, 0.08 ripple^2 / noise)
+//
+// where noise is the variance of the torque that one period of counts gives. All rates are then
+// lowered together until the loop is stable and within its bound on sensitivity.
 #pragma once
 
+#include "methods/harmonic/feedback.hpp"
 #include "methods/harmonic/method.hpp"
 
 namespace posctl {
 
 class OrderGains {
  public:
-  /// An order that turns further than this in a tick is too near its own alias.
+  static constexpr double kFastest = 0.5;
+  /// An order that turns further than this in a tick is too near its own alias to be learned.
   static constexpr double kHighestAngle = 0.7 * kPi;
 
-  OrderGains(const Drive& drive, const HarmonicOptions& options);
+  /// It reads the law's orders, ripples, lead and residual, and keeps all three arguments.
+  OrderGains(const Drive& drive, const HarmonicOptions& options, const HarmonicController& law);
 
-  /// A row of the schedule, slowed until it is stable at every corner and the peak sensitivity has
-  /// some room below `limit`, and then by `caution`. Gains that the user has set are not slowed.
-  Vector row(double speed, double limit, double caution) const;
+  /// A row of the schedule, with the rates of the rule. An order is learned only if it is also
+  /// played at `next_speed`, so that it never learns while it fades.
+  HarmonicRow row(double speed, double next_speed) const;
+  /// The same row, slowed until it is stable at every corner and the peak sensitivity has some room
+  /// below `limit`, and then by `caution`. Rates that the user has set are not slowed.
+  HarmonicRow slowed(const HarmonicRow& row, double speed, double limit, double caution) const;
+
+  /// From an order's torque to the shaft's speed, under the user's loop alone.
+  Complex ripple_response(double order, double speed) const;
+  /// The user's loop's own sensitivity at an order.
+  Complex sensitivity(double order, double speed) const;
+  /// From a speed that the count shows without the loop to the residual, against its own angle.
+  Complex residual_response(double order, double speed, double bandwidth) const;
+  /// Whether the sampling and the model's uncertainty allow an order to be learned at all.
+  bool can_follow(double order, double speed) const;
 
  private:
-  /// (1 - lambda) G
-  Complex path(const SampledSystem& plant, double angle) const;
-  /// The amplitude of this order on the shaft under the PI alone; nothing if the spec has none.
-  std::optional<double> ripple(int order, double speed) const;
-  /// The same as an angle, in counts; infinite if the spec has none.
-  double wobble(int order, double speed) const;
-  bool near_design_speed(double speed) const {
-    return std::abs(std::log(speed / spec_.speed)) < 0.2;
-  }
-  bool can_help(int order, double speed) const;
-  /// At certain narrow speeds a tone of the quantisation falls on an order, which then copies it
-  /// onto the shaft. So an order whose wobble is far below one count is learned only if it is
-  /// needed: for the requirements, or for 30 dB if there are none.
-  bool worth_the_risk(int order, double speed) const;
-  double noise_limit(int order, double speed) const;
-  double spill_limit(double angle, double ticks, double room) const;
+  Complex path(const SampledSystem& plant, double angle, double speed) const;
+  bool is_played(int index, double speed) const;
+  /// The torque whose effect on the angle is one count.
+  double torque_per_count(double order, double speed) const;
+  double blur(double order, double speed) const;
+  double rate(int index, double speed) const;
+  /// The mean square of the shaft's ripple at one order, and at all.
+  double ripple_power(int index, double speed) const;
+  double total_power(double speed) const;
 
   const Drive& drive_;
   const Spec& spec_;
   const HarmonicOptions& options_;
-  std::vector<Harmonic> harmonics_;
-  Feedback pi_;
-  std::vector<SampledSystem> plants_;
-  std::vector<std::pair<double, double>> path_sizes_;  // angle, magnitude
-  double pi_peak_;
+  const HarmonicController& law_;
+  Feedback loop_;
+  std::vector<SampledSystem> plants_;  // the model, then the corners
+  double loop_peak_;
 };
+
+/// The distance from an order to the nearest other one, or to zero; at most 1.
+double order_spacing(const Vector& orders, int index);
 
 }  // namespace posctl

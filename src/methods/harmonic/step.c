@@ -1,180 +1,173 @@
-/* Follows the counter the short way round its wrap. The angle is a whole number of counts, so it
- * never drifts. Returns the distance in counts. */
-POSCTL_LOCAL uint32_t posctl_track(posctl_state* s, uint32_t count) {
-  uint32_t angle = (uint32_t)s->angle;
-  if (POSCTL_USES_MODULUS) {
-    count %= POSCTL_WRAP > 0u ? POSCTL_WRAP : 1u;
-  }
-  uint32_t moved = count - s->count;
-  if (POSCTL_USES_MODULUS) {
-    if (count < s->count) moved += POSCTL_WRAP;
-  }
-  s->count = count;
-  if (moved > POSCTL_HALF_WRAP) {
-    moved = POSCTL_WRAP - moved;
-    angle += POSCTL_WHOLE_PERIODS - moved;
-  } else {
-    angle += moved;
-  }
-  s->angle = (int32_t)(angle % (uint32_t)POSCTL_ANGLES);
-  return moved;
-}
+/* The method `harmonic` learns a torque against angle, and plays the input that cancels it. In each
+ * tick, for each order, with the phasor p = exp(j order 2 pi angle / period):
+ *
+ *   c += gain residual conj(p) travel,   add-on += Re(play c p) */
 
-/* Returns the angle as a fraction of the period, in 32 bits. Between counts it moves on by
- * `advance`, and it never leaves the present count. Played at the count itself, the waveform would
- * mix the rounding down to where the PI answers it, and that can make an order run away. */
-POSCTL_LOCAL uint32_t posctl_interpolate(posctl_state* s, uint32_t advance) {
-  const uint32_t angle = (uint32_t)s->angle;
-  const uint32_t edge =
-      angle * POSCTL_TURN_HIGH + (uint32_t)(((uint64_t)angle * POSCTL_TURN_LOW) >> 32);
-  int32_t past = (int32_t)(s->turn + advance - edge);
-  past = past < 0 ? 0 : past;
-  past = past > POSCTL_COUNT_WIDTH ? POSCTL_COUNT_WIDTH : past;
-  return s->turn = edge + (uint32_t)past;
-}
+/* A given speed is believed if it has moved by no more than this many times its usual change. */
+#define POSCTL_MAX_SURPRISE POSCTL_REAL(6.0)
+/* The usual change is a mean over about 32 ticks. */
+#define POSCTL_UNREST_SHARE POSCTL_REAL(0.03125)
+/* A tick of this many time constants of the residual's stages is a pause. At 2 they are unstable.
+ */
+#define POSCTL_LONGEST_STEP POSCTL_REAL(1.6)
+/* The time constants that they are given to settle after one. */
+#define POSCTL_SETTLING POSCTL_REAL(6.0)
+/* The add-on opposes the loop by at most this many times the loop's distance from a limit. */
+#define POSCTL_GIVE_WAY POSCTL_REAL(4.0)
+/* An output of the loop beyond this is no number to add to. */
+#define POSCTL_WILD_OUTPUT POSCTL_REAL(1e18)
 
-/* Takes the measured speed if it has moved by no more than 6 times its usual change. Each one that
- * is refused widens that by a sixth, so a real jump is soon believed. Returns the events. */
-POSCTL_LOCAL uint8_t posctl_follow(posctl_state* s, posctl_real speed) {
-  const posctl_real most = POSCTL_MAC(POSCTL_QUANTUM, POSCTL_REAL(0.1875), s->jitter);
-  const posctl_real size = POSCTL_ABS(speed - s->speed);
+/* Takes the given speed if it is believed. Each one that is refused widens what is by a sixth, so
+ * a real jump is soon followed. Returns the events. */
+POSCTL_LOCAL uint8_t posctl_take_speed(posctl_state* s, posctl_real speed) {
+  const posctl_real most = POSCTL_MAC(POSCTL_QUANTUM, POSCTL_MAX_SURPRISE, s->unrest);
+  const posctl_real change = POSCTL_ABS(speed - s->speed);
   if (!(POSCTL_ABS(speed) <= POSCTL_SPEED_LIMIT)) return POSCTL_EVENT_BAD;
-  if (size > most) {
-    s->jitter = POSCTL_MAC(most, POSCTL_REAL(0.96875), s->jitter);
-    return POSCTL_EVENT_BAD;
-  }
-  s->jitter = POSCTL_MAC(size, POSCTL_REAL(0.96875), s->jitter);
+  s->unrest = POSCTL_MAC(s->unrest, POSCTL_UNREST_SHARE, posctl_least(change, most) - s->unrest);
+  if (change > most) return POSCTL_EVENT_BAD;
   s->speed = speed;
   return 0;
 }
 
-/* Returns the schedule's node below this speed, and sets `share` to the way from there to the next.
- * The node follows the speed by one a tick at most. */
-POSCTL_LOCAL int32_t posctl_locate(posctl_state* s, posctl_real size, posctl_real* share) {
-  const int32_t node = s->node;
-  const posctl_real* low = &posctl_speeds[node];
-  *share = 1;
-  if (size < low[0]) return s->node = node - 1;
-  if (size < low[1]) {
-    *share = (size - low[0]) / (low[1] - low[0]);
-  } else if (node < POSCTL_NODES - 2) {
-    *share = 0;
-    return s->node = node + 1;
+/* The set point drives nothing here, so any that is possible is believed at once. */
+POSCTL_LOCAL void posctl_take_set_point(posctl_state* s, posctl_real reference) {
+  if (POSCTL_ABS(reference) <= POSCTL_SPEED_LIMIT) {
+    s->reference = reference;
+    s->bad_set_points = 0;
+  } else if (s->bad_set_points < POSCTL_MAX_BAD_SET_POINTS) {
+    ++s->bad_set_points;
+  } else {
+    s->reference = 0;
   }
-  return node;
 }
 
-/* This memory is about to replace the present one, and the PI has a transient to ride out. */
-POSCTL_LOCAL void posctl_expect(posctl_state* s, const posctl_real* memory) {
-  (void)memory;
-  s->settled = 0;
+/* Follows the count. Returns the corrected angle that the shaft has turned by, rad. */
+POSCTL_LOCAL posctl_real posctl_track(posctl_state* s, uint32_t count, posctl_real dt) {
+  const int32_t moved = posctl_counts_to(s, count);
+  posctl_real turned = (posctl_real)moved * POSCTL_COUNT_ANGLE;
+  s->count = count;
+  posctl_move(s, moved);
+  /* Played at the count itself, the waveform would mix the rounding down to where the loop answers
+   * it. So the angle moves on between counts, but never leaves the present one. */
+  s->within = posctl_clamp(POSCTL_MAC(s->within - turned, s->pace, dt), 0, POSCTL_COUNT_ANGLE);
+#if POSCTL_HAS_CALIBRATION
+  turned += s->calibration.here;
+  s->calibration.here = posctl_error_at(s, posctl_position(s, 0), s->calibration.here);
+  turned -= s->calibration.here;
+#endif
+  return turned;
 }
 
-void posctl_set_compensation(posctl_state* s, int on) { posctl_set_mode(s, POSCTL_MODE_OFF, !on); }
+/* For a tick that says nothing of how the shaft moves. The first has no input before it. */
+POSCTL_LOCAL void posctl_skip_tick(posctl_state* s) {
+  if (posctl_flagged(s, POSCTL_FLAG_UNPRIMED)) posctl_prime(s);
+  posctl_set_flag(s, POSCTL_FLAG_UNPRIMED, posctl_flagged(s, POSCTL_FLAG_FRESH));
+  posctl_set_flag(
+      s, POSCTL_FLAG_FRESH | POSCTL_FLAG_JUMPED | POSCTL_FLAG_LEARNING | POSCTL_FLAG_SUMMING, 0);
+  s->settling = POSCTL_SETTLING;
+}
 
-POSCTL_COLD void posctl_init(posctl_state* s, posctl_real speed) {
-  posctl_init_common(s, speed);
-  s->settled = s->reference;
-  s->drift = 0;
-  s->jitter = POSCTL_REAL(0.32) * POSCTL_ABS(s->speed);
-  s->count = 0;
-  s->turn = 0;
-  s->remaining = (uint32_t)POSCTL_ANGLES;
-  s->node = 0;
-  while (s->node < POSCTL_NODES - 2 && POSCTL_ABS(s->speed) >= posctl_speeds[s->node + 1]) {
-    ++s->node;
+/* The noise of one tick's residual cancels that of the next, so none may be lost for a glitch. With
+ * a speed that is not believed it is put off, and it is dropped only if another such follows. */
+POSCTL_LOCAL posctl_real posctl_lesson(posctl_state* s, posctl_real weighted) {
+  const posctl_real owed = s->owed;
+  s->owed = s->events != 0u ? weighted : 0;
+  return s->events != 0u ? 0 : weighted + owed;
+}
+
+/* Adds `lesson` to each order's amplitude and `evidence` to its sum, and returns the add-on. */
+POSCTL_LOCAL posctl_real posctl_learn_and_play(posctl_state* s, posctl_real lesson,
+                                               posctl_real evidence) {
+  /* From the count's edge: the angle that the residual belongs to, and the one at which this tick's
+   * input will act. */
+  posctl_real then =
+      POSCTL_MAC(POSCTL_COUNT_ANGLE / 2, -s->stage_lag, s->velocity[0] + s->velocity[1]);
+  posctl_real next = POSCTL_MAC(s->within, POSCTL_LEAD_TIME, s->pace);
+#if POSCTL_HAS_CALIBRATION
+  then -= s->calibration.here;
+  next -= s->calibration.here;
+#endif
+  if (!(POSCTL_ABS(then) + POSCTL_ABS(next) < POSCTL_MAX_OFFSET)) return 0;
+
+  const uint64_t position = posctl_position(s, 0);
+  posctl_real sum = s->nudge;
+  for (int32_t i = 0; i < POSCTL_ORDERS; ++i) {
+    posctl_order* order = &s->order[i];
+    posctl_real* c = &s->memory[2 * i];
+    const uint32_t edge = posctl_phase(position, i);
+    const posctl_complex p = posctl_phasor(edge + posctl_offset(then, i));
+    const posctl_complex q = posctl_phasor(edge + posctl_offset(next, i));
+    const posctl_complex gain = order->gain;
+    const posctl_complex play = order->tuning.play;
+    const posctl_real re = POSCTL_MAC(c[0], lesson, POSCTL_MAC(gain.re * p.re, gain.im, p.im));
+    const posctl_real im = POSCTL_MAC(c[1], lesson, POSCTL_MAC(gain.im * p.re, -gain.re, p.im));
+    c[0] = re;
+    c[1] = im;
+    order->sum.re = POSCTL_MAC(order->sum.re, evidence, p.re);
+    order->sum.im = POSCTL_MAC(order->sum.im, -evidence, p.im);
+    sum = POSCTL_MAC(sum, play.re, POSCTL_MAC(re * q.re, -im, q.im));
+    sum = POSCTL_MAC(sum, -play.im, POSCTL_MAC(re * q.im, im, q.re));
   }
+  return sum;
+}
+
+posctl_real posctl_update_timed(posctl_state* s, uint32_t count, posctl_real reference,
+                                posctl_real speed, posctl_real dt) {
+  s->events = posctl_take_speed(s, speed);
+  posctl_take_set_point(s, reference);
+  if (!(dt > 0 && dt * s->bandwidth < POSCTL_LONGEST_STEP)) {
+    dt = POSCTL_TICK;
+    posctl_set_flag(s, POSCTL_FLAG_JUMPED, 1);
+  }
+  const posctl_real smoothing = dt / (POSCTL_HOLD_TIME + dt);
+  s->settled = POSCTL_MAC(s->settled, smoothing, s->reference - s->settled);
+  s->pace = POSCTL_MAC(s->pace, smoothing, s->speed - s->pace);
+  s->elapsed += dt;
+  const posctl_real turned = posctl_track(s, count, dt);
+
+  posctl_real lesson = 0;
+  posctl_real evidence = 0;
+  if (posctl_flagged(s, POSCTL_FLAG_FRESH | POSCTL_FLAG_UNPRIMED | POSCTL_FLAG_JUMPED) ||
+      POSCTL_ABS(turned) > POSCTL_MAC(POSCTL_COUNT_SLACK, POSCTL_SPEED_LIMIT, dt)) {
+    posctl_skip_tick(s);
+  } else {
+    const posctl_real weighted = posctl_observe(s, turned, dt);
+    /* The sums are tapered, by 30 x^2 (1 - x)^2, or the noise at a window's ends would swamp them.
+     */
+    const posctl_real arch = POSCTL_MAC(s->progress, -s->progress, s->progress);
+    if (posctl_flagged(s, POSCTL_FLAG_SUMMING)) evidence = 30 * arch * arch * weighted;
+    if (posctl_may_learn(s)) lesson = posctl_lesson(s, weighted);
+    s->turned += turned;
+  }
+  if (!posctl_flagged(s, POSCTL_FLAG_TOLD)) {
+    s->feedback = posctl_model_loop(s, s->reference - s->speed, dt);
+  }
+  posctl_set_flag(s, POSCTL_FLAG_TOLD, 0);
+  posctl_do_chore(s);
+
+  posctl_real sum = s->share * posctl_learn_and_play(s, lesson, evidence);
+  if (posctl_in(s, POSCTL_MODE_OFF | POSCTL_MODE_UNALIGNED)) sum = 0;
+  if (!(POSCTL_ABS(sum) <= POSCTL_MAX_ADDED)) {
+    sum = sum > 0 ? POSCTL_MAX_ADDED : -POSCTL_MAX_ADDED;
+    s->events |= POSCTL_EVENT_CLIPPED;
+  }
+  return s->output = sum;
 }
 
 posctl_real posctl_update(posctl_state* s, uint32_t count, posctl_real reference,
                           posctl_real speed) {
-  const uint32_t moved = posctl_track(s, count);
-  const posctl_real change = posctl_take_reference(s, reference);
-  /* The orders learn from the error's change, so a steady error teaches them nothing. */
-  posctl_real lesson = change - (speed - s->speed);
-  uint8_t events = posctl_follow(s, speed);
-  const posctl_real error = s->reference - s->speed;
-  s->drift = POSCTL_MAC(s->drift, POSCTL_HOLD_RATE, error - s->drift);
-  const posctl_real gap = s->reference - s->settled;
-  s->settled = POSCTL_MAC(s->settled, POSCTL_HOLD_RATE, gap);
-
-  /* The schedule follows the smoothed speed. */
-  const posctl_real pace = s->reference - s->drift;
-  const posctl_real size = POSCTL_ABS(pace);
-  posctl_real share;
-  const posctl_real* row = &posctl_rows[3 * POSCTL_ORDERS * posctl_locate(s, size, &share)];
-
-  /* While the output is cut off the amplitudes shrink, so they cannot wind up. In an overload, and
-   * after a change of set point, they are held. */
-  posctl_real keep = 1;
-  posctl_real unrest = POSCTL_ABS(gap) + POSCTL_ABS(change);
-  if (s->events & POSCTL_EVENT_CLIPPED) {
-    unrest = POSCTL_MAC(unrest, POSCTL_REAL(0.2), POSCTL_ABS(s->drift));
-    keep = POSCTL_HALVING_SPEED / (POSCTL_HALVING_SPEED + size);
-  } else {
-    const int next_period = moved >= s->remaining;
-    s->remaining = next_period ? (uint32_t)POSCTL_ANGLES : s->remaining - moved;
-    posctl_watch(s, next_period, error);
-  }
-  if ((s->mode | events) != 0u || 50 * unrest > size) {
-    if (s->mode > POSCTL_MODE_FROZEN) {
-      s->events = events;
-      return s->output = 0;
-    }
-    lesson = 0;
-    keep = 1;
-  }
-  const posctl_real turned = pace < 0 ? -lesson : lesson;
-
-  /* The angle a dead time ahead. */
-  const uint32_t advance = (uint32_t)(int32_t)(POSCTL_ADVANCE * pace);
-  const uint32_t turn = posctl_interpolate(s, advance << 8) + advance * POSCTL_LEAD;
-  posctl_real* c = s->memory;
-  posctl_real sum = 0;
-  for (int32_t i = 0; i < POSCTL_ORDERS; ++i, row += 3, c += 2) {
-    const posctl_real* next = row + 3 * POSCTL_ORDERS;
-    const uint32_t phase = turn * posctl_orders[i];
-    /* From the table's nearest entry, along the tangent: good to 8e-5. */
-    const posctl_real* entry = &posctl_sines[phase >> 24];
-    const posctl_real rest =
-        POSCTL_MAC(-POSCTL_REAL(0.01227184630308513), (posctl_real)(phase & 0xFFFFFFu),
-                   POSCTL_REAL(1.4629180792671596e-9));
-    const posctl_real sine = POSCTL_MAC(entry[0], rest, entry[64]);
-    const posctl_real cosine = POSCTL_MAC(entry[64], -rest, entry[0]);
-    const posctl_real real = lesson * POSCTL_MAC(row[0], share, next[0] - row[0]);
-    const posctl_real imaginary = turned * POSCTL_MAC(row[1], share, next[1] - row[1]);
-    const posctl_real weight = POSCTL_MAC(row[2], share, next[2] - row[2]);
-    c[0] = POSCTL_MAC(POSCTL_MAC(keep * c[0], real, cosine), imaginary, sine);
-    c[1] = POSCTL_MAC(POSCTL_MAC(keep * c[1], imaginary, cosine), -real, sine);
-    sum = POSCTL_MAC(sum, weight, POSCTL_MAC(c[0] * cosine, -c[1], sine));
-  }
-  if (sum > POSCTL_MAX_ADDED) {
-    sum = POSCTL_MAX_ADDED;
-    events |= POSCTL_EVENT_CLIPPED;
-  } else if (!(sum >= -POSCTL_MAX_ADDED)) {
-    sum = -POSCTL_MAX_ADDED;
-    events |= POSCTL_EVENT_CLIPPED;
-  }
-  s->events = events;
-  return s->output = sum;
+  return posctl_update_timed(s, count, reference, speed, POSCTL_TICK);
 }
 
 posctl_real posctl_total(posctl_state* s, posctl_real pi_output) {
-  const posctl_real wanted =
-      (posctl_within(pi_output, POSCTL_REAL(1e18)) ? pi_output : 0) + s->output;
-  if (wanted <= POSCTL_MIN_OUTPUT || wanted >= POSCTL_MAX_OUTPUT) s->events |= POSCTL_EVENT_CLIPPED;
-  return posctl_clamp(wanted, POSCTL_MIN_OUTPUT, POSCTL_MAX_OUTPUT);
-}
-
-void posctl_index(posctl_state* s, uint32_t count) {
-  (void)posctl_track(s, count);
-  (void)posctl_align(s);
-}
-
-POSCTL_COLD unsigned posctl_status(const posctl_state* s) {
-  const posctl_real speed = POSCTL_ABS(s->reference - s->drift);
-  const posctl_real ticks = 4 * POSCTL_HALVING_SPEED / (speed + POSCTL_QUANTUM); /* in a period */
-  const posctl_real noise = POSCTL_REAL(0.1) * POSCTL_QUANTUM;
-  return posctl_common_status(s, POSCTL_ABS(s->reference), speed, ticks * noise * noise) |
-         (s->events & POSCTL_EVENT_CLIPPED ? (unsigned)POSCTL_SATURATED : 0u);
+  const posctl_real asked = POSCTL_ABS(pi_output) <= POSCTL_WILD_OUTPUT ? pi_output : 0;
+  const posctl_real loop = posctl_clamp(asked, POSCTL_MIN_OUTPUT, POSCTL_MAX_OUTPUT);
+  /* The add-on gives way as the loop nears a limit, so that a stalled shaft gets all there is. */
+  const posctl_real added = posctl_clamp(s->output, POSCTL_GIVE_WAY * (loop - POSCTL_MAX_OUTPUT),
+                                         POSCTL_GIVE_WAY * (loop - POSCTL_MIN_OUTPUT));
+  const posctl_real total = posctl_clamp(loop + added, POSCTL_MIN_OUTPUT, POSCTL_MAX_OUTPUT);
+  if (total <= POSCTL_MIN_OUTPUT || total >= POSCTL_MAX_OUTPUT) s->events |= POSCTL_EVENT_CLIPPED;
+  s->feedback = total - s->output;
+  posctl_set_flag(s, POSCTL_FLAG_TOLD, 1);
+  return total;
 }

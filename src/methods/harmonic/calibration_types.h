@@ -1,0 +1,15 @@
+/* One order of the sensor's error, rad. */
+typedef struct {
+  posctl_complex now;  /* as it is corrected */
+  posctl_complex goal; /* what a calibration is moving that to */
+  posctl_complex kept; /* the last good result */
+} posctl_error;
+
+typedef struct {
+  posctl_real here;       /* the sensor's error at the last count, rad */
+  posctl_real correction; /* the square of the last change to the goals, rad^2 */
+  posctl_real speed;      /* the set point, rad/s */
+  uint16_t windows_left;  /* of this stage */
+  uint8_t stage;          /* even ones are slow, and odd ones fast */
+  uint8_t patience;       /* windows of it that may still be lost */
+} posctl_calibration;

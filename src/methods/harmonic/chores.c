@@ -1,0 +1,108 @@
+/* What need not be done in every tick. Each tick does one chore, so that none is long. */
+
+enum {
+  POSCTL_CHORE_LOOK_UP,
+  POSCTL_CHORE_GAIN,
+  POSCTL_CHORE_TONE,
+  POSCTL_CHORE_SUPERVISE,
+  POSCTL_CHORE_REVIEW,
+  POSCTL_CHORES
+};
+
+/* Within this share of the set point, its smoothing may stall in a float's rounding. */
+#define POSCTL_ARRIVED POSCTL_REAL(1e-3)
+
+/* With a model that is off, a change of speed looks like one of load. The residual's mean is given
+ * this long to follow it. */
+#define POSCTL_RECOVERY_TIME (3 * POSCTL_HOLD_TIME)
+
+/* Fades the add-on in or out. Returns whether it has arrived. */
+POSCTL_LOCAL int posctl_fade(posctl_state* s, int out) {
+  const posctl_real step = (posctl_real)POSCTL_CHORES * POSCTL_TICK / POSCTL_FADE_TIME;
+  const posctl_real share = out ? s->share - step : s->share + step;
+  const int arrived = out ? share <= 0 : share >= 1;
+  const posctl_real end = out ? 0 : 1;
+  s->share = arrived ? end : share;
+  return arrived;
+}
+
+/* Decides whether to play, and whether to learn. */
+POSCTL_LOCAL void posctl_supervise(posctl_state* s) {
+  const int out = s->probe != 0u || posctl_in(s, POSCTL_MODE_FAULT) ||
+                  s->bad_set_points >= POSCTL_MAX_BAD_SET_POINTS;
+  const int overload = POSCTL_ABS(s->settled - s->pace) > POSCTL_CALM_ERROR;
+  if (POSCTL_ABS(s->reference - s->settled) > POSCTL_CALM_CHANGE)
+    s->recovery = POSCTL_RECOVERY_TIME;
+  const int calm = posctl_fade(s, out) && !overload && s->recovery <= 0 &&
+                   POSCTL_ABS(s->settled) > POSCTL_LEAST_SPEED &&
+                   !posctl_in(s, POSCTL_MODE_OFF | POSCTL_MODE_UNALIGNED);
+  unsigned flags = overload ? POSCTL_FLAG_OVERLOAD : 0;
+  s->catch_up = calm ? 0 : POSCTL_TICK / (POSCTL_HOLD_TIME + POSCTL_TICK);
+  if (!calm) {
+    flags |= POSCTL_FLAG_DISTURBED;
+  } else if (s->settling <= 0) {
+    if (s->closing == 0u) flags |= POSCTL_FLAG_SUMMING;
+    if (!out) flags |= POSCTL_FLAG_LEARNING;
+  }
+  posctl_set_flag(s, POSCTL_FLAG_OVERLOAD | POSCTL_FLAG_SUMMING | POSCTL_FLAG_LEARNING, 0);
+  posctl_set_flag(s, flags, 1);
+
+  /* Friction changes sign with the direction, so each has its own load. */
+  if (s->direction * s->pace < 0) {
+    const posctl_real load = s->load;
+    s->load = s->other_load;
+    s->other_load = load;
+    s->direction = -s->direction;
+  }
+}
+
+/* Takes stock of the ticks since the last review. */
+POSCTL_LOCAL void posctl_review(posctl_state* s) {
+  const posctl_real seconds = s->elapsed;
+  const posctl_real against = s->against + (s->speed < 0 ? s->turned : -s->turned);
+  s->against = against > 0 && (s->events & POSCTL_EVENT_BAD) == 0u ? against : 0;
+  if (against > POSCTL_MAX_AGAINST) posctl_set_mode(s, POSCTL_MODE_FAULT, 1);
+  s->elapsed = s->turned = 0;
+  s->recovery -= seconds;
+  s->settling = POSCTL_MAC(s->settling, -seconds, s->bandwidth);
+
+  /* An error that a change of the set point explains is not the add-on's doing. */
+  const posctl_real error = s->reference - s->speed;
+  const posctl_real change = s->reference - s->settled;
+  if (POSCTL_ABS(change) < POSCTL_ARRIVED * POSCTL_ABS(s->reference)) s->settled = s->reference;
+  s->squares = POSCTL_MAC(s->squares, seconds, POSCTL_MAC(error * error, -2 * change, change));
+  s->seconds += seconds;
+  s->asked_for += POSCTL_ABS(s->settled) * seconds * POSCTL_PERIODS_PER_RAD * s->window_share;
+  if (s->progress < 0) s->progress = 0;
+  /* A shaft that has not got through a window in twice the time has stalled. */
+  if (s->closing == 0u && (s->progress >= 1 || s->asked_for >= 2)) {
+    s->closing = 1;
+    posctl_set_flag(s, POSCTL_FLAG_SUMMING, 0);
+  }
+#if POSCTL_HAS_CALIBRATION
+  if (posctl_in(s, POSCTL_MODE_CALIBRATING)) posctl_steer_calibration(s, seconds);
+#endif
+}
+
+POSCTL_LOCAL void posctl_do_chore(posctl_state* s) {
+  const int32_t i = s->chore_order;
+  const unsigned chore = s->chore++;
+  if (chore == POSCTL_CHORE_REVIEW) {
+    posctl_review(s);
+    s->chore = 0;
+  } else if (chore == POSCTL_CHORE_SUPERVISE) {
+    posctl_supervise(s);
+  } else if (s->closing != 0u) {
+    posctl_close_window(s);
+  } else if (chore == POSCTL_CHORE_LOOK_UP) {
+    posctl_look_up(s, i);
+  } else if (chore == POSCTL_CHORE_GAIN) {
+    posctl_set_gain(s, i);
+  } else {
+    posctl_scan_tone(s, i);
+#if POSCTL_HAS_CALIBRATION
+    if (posctl_in(s, POSCTL_MODE_CALIBRATING)) posctl_tend_calibration(s, i);
+#endif
+    s->chore_order = (uint8_t)(i + 1 < POSCTL_ORDERS ? i + 1 : 0);
+  }
+}

@@ -1,0 +1,21 @@
+/* What posctl_save() writes: plain bytes, for flash or EEPROM. */
+typedef struct {
+  uint32_t id;
+  uint32_t checksum;
+  int32_t mark;
+  uint32_t kind;
+  posctl_real memory[POSCTL_MEMORY];
+  posctl_real doubt[POSCTL_ORDERS];
+#ifdef POSCTL_SENSOR_ORDERS
+  posctl_real error[2 * POSCTL_SENSOR_ORDERS];
+#endif
+} posctl_saved;
+
+/* Copies what has been learned, and the calibration. To do so while the motor runs, freeze learning
+ * first. After a fault it copies the calibration alone. */
+void posctl_save(const posctl_state* s, posctl_saved* saved);
+
+/* Call after posctl_init(). Returns 1; or 0, changing nothing, if the data are damaged or are from
+ * another drive. If an index pulse had been seen before saving, nothing is played or learned until
+ * the next one. Otherwise the count has to have the same zero as it had then. */
+int posctl_restore(posctl_state* s, const posctl_saved* saved);
