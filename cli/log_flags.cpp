@@ -50,8 +50,9 @@ std::vector<Option> log_flags(LogOptions& options) {
 }
 
 std::string log_text(const Log& log, std::size_t rows) {
-  std::string text =
-      fmt::format("{}: {} rows, {} apart\n", printable(log.file), rows, seconds(log.step));
+  // The factor keeps a step of 0.99999999 ms from showing as 1000 us.
+  std::string text = fmt::format("{}: {} rows, {} apart\n", printable(log.file), rows,
+                                 seconds(log.step * (1 + 1e-9)));
   for (const std::string& line : describe_reading(log)) text += "  " + printable(line) + "\n";
   return text;
 }

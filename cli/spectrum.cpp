@@ -35,8 +35,8 @@ std::string orders_text(const report::OrderTable& orders) {
 }
 
 std::string study_text(const RippleStudy& study, bool two_logs) {
-  std::string text =
-      two_logs && study.before ? log_text(study.before->log, study.before->rows) : "";
+  const std::optional<Spectrum>& before = study.before;
+  std::string text = two_logs && before ? log_text(before->log, before->rows) : "";
   text += log_text(study.spectrum.log, study.spectrum.rows);
   for (const report::OrderTable& orders : report::order_tables(study, kMostRows))
     text += orders_text(orders);

@@ -1,6 +1,6 @@
 #include "jobs/spectrum.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/error.hpp"
 #include "output/spectrum_files.hpp"

@@ -1,5 +1,7 @@
 #include "measure/change.hpp"
 
+#include <fmt/ranges.h>
+
 #include "core/error.hpp"
 #include "core/text.hpp"
 

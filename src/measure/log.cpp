@@ -1,6 +1,6 @@
 #include "measure/log.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -55,6 +55,18 @@ Vector count_rows(std::size_t rows) {
   return numbers;
 }
 
+void scale_column(logs::Table& table, Role role, double scale) {
+  Vector& column = table.values.of(role);
+  for (std::size_t row = 0; row < column.size(); ++row) {
+    column[row] *= scale;
+    if (std::abs(column[row]) < kLargestValue || table.gone(row)) continue;
+    const std::string name = logs::role_name(role);
+    throw input_error("--" + name,
+                      fmt::format("the {} reaches {} in SI units", name, figure(column[row])),
+                      "check the column and its unit");
+  }
+}
+
 /// Makes the time and the angle, and brings every column to SI.
 void repair(logs::Table& table, const logs::Layout& layout, const logs::Sources& sources,
             const LogOptions& options, Log& log) {
@@ -84,7 +96,7 @@ void repair(logs::Table& table, const logs::Layout& layout, const logs::Sources&
   if (log.at_edges || (angle && angle->counts)) log.counts_per_rev = options.counts_per_rev;
   if (log.at_edges) scales.of(Role::angle) = kTwoPi / options.counts_per_rev.value_or(1);
   for (int role = 0; role < logs::kRoles; ++role) {
-    for (double& value : table.values[role]) value *= scales[role];
+    scale_column(table, static_cast<Role>(role), scales[role]);
   }
   log.time_origin = static_cast<double>(table.time_origin) * scales.of(Role::time);
 }
@@ -166,15 +178,6 @@ Log read_stream(std::istream& stream, std::size_t size, const LogOptions& option
   require_rows(table);
   std::ranges::sort(log.gaps);
   table.compact(log.gaps);
-  for (int role = 0; role < logs::kRoles; ++role) {
-    if (!std::ranges::all_of(table.values[role],
-                             [](double value) { return std::abs(value) < kLargestValue; })) {
-      const std::string name = logs::role_name(static_cast<Role>(role));
-      throw input_error("--" + name,
-                        fmt::format("the {} passes {} in SI units", name, figure(kLargestValue)),
-                        "check the column and its unit");
-    }
-  }
   log.step = logs::quantile(logs::sample_steps(table, table.values.of(Role::time)), 0.5);
   log.time = std::move(table.values.of(Role::time));
   log.angle = std::move(table.values.of(Role::angle));

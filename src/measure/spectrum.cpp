@@ -129,7 +129,7 @@ Spectrum order_spectrum(const Log& log, Range window, const LogProgress& progres
   const Rows rows =
       Rows{log.time, log.angle.empty() ? summed : log.angle, log.speed, log.at_edges}.part(first,
                                                                                            end);
-  result.rows = rows.size();
+  result.rows = log.rows();
   add_overview(rows, result);
 
   Vector gaps;

@@ -1,6 +1,6 @@
 #include "output/spectrum_files.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 

@@ -1,5 +1,7 @@
 #include "report/spectrum_page.hpp"
 
+#include <fmt/ranges.h>
+
 #include "core/embedded.hpp"
 #include "core/text.hpp"
 #include "measure/log_text.hpp"

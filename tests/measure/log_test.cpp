@@ -72,6 +72,8 @@ TEST_CASE("the header and the separator are found") {
       {"time,angle\nms,counts\n", "{}, +{}\n\n"},
       {",time/ms,count\n", "7,{},{}\n"},
       {"\xEF\xBB\xBFtime_ms|count\n", "{}|{}\n"},
+      {"time (ms),angle (counts)\nms,-\n", "{},{}\n"},
+      {"time,angle\n", "{} ms,{}counts\n"},
       {"hello: 1\n", "millis:{} count:{}\n"},
       {"", "t = {} ms, pos = {} counts\n"},
       {"", ">millis:{}\n>count:{}\n"},
@@ -198,6 +200,7 @@ TEST_CASE("bad rows are dropped, counted and explained") {
     CHECK(log.dropped[0].rows == 1);
     CHECK(log.dropped[0].first_line == 102);
   }
+  CHECK(read_shaft("millis,count\n#DIV/0!,0\n" + rows(plain)).dropped.at(0).first_line == 2);
   read_shaft("millis,count\n" + rows(plain) + "200,74");
   read_shaft("millis,count\n" + rows(plain) + "200,7400", flags(), kRows + 1);
   CHECK(read_shaft("millis,count\n" + rows(plain, 100) + rows(plain, kRows, 70)).dropped[0].rows ==
@@ -219,6 +222,11 @@ TEST_CASE("what the header does not settle is asked for") {
   const std::string grouped =
       "millis\tcount\n" + rows([](int i, int) { return fmt::format("{}\t1,{:03}\n", i, i); });
   CHECK(refusal(grouped, flags()).field == "--decimal");
+  CHECK(
+      refusal("millis;count\n" + rows([](int i, int) { return fmt::format("{};1.{:03}\n", i, i); }),
+              flags())
+          .field == "--decimal");
+  CHECK(has(refusal("millis,angle (mdeg)\n" + rows(plain), flags()).remedy, "--angle 2:UNIT"));
 }
 
 TEST_CASE("a step may be the unit, and --from and --to count as the log does") {

@@ -39,6 +39,11 @@ bool means_missing(std::string_view cell) {
       kWords, [&](std::string_view word) { return std::ranges::equal(cell, word, {}, to_lower); });
 }
 
+bool starts_with_sheet_error(std::string_view line) {
+  constexpr std::string_view kErrors[] = {"#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"};
+  return std::ranges::any_of(kErrors, [&](std::string_view one) { return line.starts_with(one); });
+}
+
 /// With a point for the decimal mark, and without a plus or the marks between thousands.
 std::string respelled(std::string_view cell, char decimal_mark) {
   const bool ascii = std::ranges::all_of(cell, [](char c) { return (c & 0x80) == 0; });
@@ -105,7 +110,7 @@ std::string_view trimmed(std::string_view text) {
 
 std::optional<std::string_view> comment_text(std::string_view line) {
   line.remove_prefix(std::min(line.find_first_not_of(" \t"), line.size()));
-  const bool marked = (line.starts_with('#') && !line.starts_with("#N/A")) ||
+  const bool marked = (line.starts_with('#') && !starts_with_sheet_error(line)) ||
                       line.starts_with('%') || line.starts_with("//") || line.starts_with("; ");
   if (!marked) return std::nullopt;
   return line.substr(std::min(line.find_first_not_of(line.front()), line.size()));

@@ -14,6 +14,10 @@ using Cells = std::vector<std::string_view>;
 /// Without spaces of any kind, control characters or quotes at either end.
 std::string_view trimmed(std::string_view text);
 
+inline std::string_view without_unit(std::string_view cell, std::string_view unit) {
+  return cell.ends_with(unit) ? trimmed(cell.substr(0, cell.size() - unit.size())) : cell;
+}
+
 /// The line without its comment mark (#, %, // or ;), or nothing if it has none.
 std::optional<std::string_view> comment_text(std::string_view line);
 

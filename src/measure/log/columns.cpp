@@ -1,6 +1,6 @@
 #include "measure/log/columns.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>
@@ -110,7 +110,9 @@ class Chooser {
 
   std::string header_unit(std::size_t column) const {
     const Heading& heading = layout_.columns[column];
-    return heading.unit.empty() ? split_name(heading.name).unit : heading.unit;
+    const std::string in_name = split_name(heading.name).unit;
+    return is_any_unit(heading.unit) || (in_name.empty() && !heading.unit.empty()) ? heading.unit
+                                                                                   : in_name;
   }
 
   static std::string usage(Role role, std::string_view unit, const std::string& column) {
@@ -181,8 +183,8 @@ class Chooser {
     }
     const bool flagged = !unit.empty();
     if (!flagged) unit = header_unit(column);
-    if (!flagged && role == Role::angle && !unit_suits(unit, role) && options_.counts_per_rev)
-      unit = "counts";
+    const bool unitless = std::ranges::none_of(unit, is_letter) && !unit_suits(unit, role);
+    if (!flagged && role == Role::angle && unitless && options_.counts_per_rev) unit = "counts";
     Source source{column, unit};
     if (role == Role::input) {
       // The input keeps the log's unit; "pwm:0.047V" says what a step stands for.

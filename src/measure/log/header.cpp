@@ -104,7 +104,7 @@ void read_header(const Cells& lines_above, Layout& layout) {
   if (!names) names.swap(units);
   for (std::size_t i = 0; i < layout.columns.size(); ++i) {
     if (names && i < names->size()) layout.columns[i].name = (*names)[i];
-    if (units && i < units->size()) {
+    if (units && i < units->size() && !layout.columns[i].unit_in_cells) {
       const std::string& unit = (*units)[i];
       layout.columns[i].unit = bracketed(unit) ? unit.substr(1, unit.size() - 2) : unit;
     }

@@ -1,6 +1,6 @@
 #include "measure/log/layout.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -10,14 +10,22 @@
 #include "core/limits.hpp"
 #include "core/typed_text.hpp"
 #include "measure/log/lines.hpp"
+#include "measure/log/names.hpp"
 
 namespace posctl::logs {
 namespace {
 
 constexpr std::size_t kSampleLines = 2000;
 
+/// The "rpm" of "12.5 rpm", or nothing.
+std::string_view unit_behind(std::string_view cell) {
+  const std::string_view unit = trimmed(cell.substr(cell.find_last_of("0123456789") + 1));
+  return !unit.empty() && unit.size() < cell.size() && is_any_unit(unit) ? unit : "";
+}
+
 bool holds_value(std::string_view cell) {
   if (cell.find_first_of("0123456789") == std::string_view::npos) return false;
+  cell = without_unit(cell, unit_behind(cell));
   return cell_number(cell, '.') || cell_number(cell, ',') || clock_time(cell);
 }
 
@@ -70,17 +78,22 @@ char find_decimal_mark(const Reading& reading) {
   std::string_view doubtful;
   for (const Cells& row : reading.rows) {
     for (const std::string_view cell : row) {
-      ++proofs[proven_mark(cell)];
+      ++proofs[proven_mark(without_unit(cell, unit_behind(cell)))];
+      if (reading.separator == ';' && doubtful.empty() &&
+          cell.find('.') != std::string_view::npos && cell_number(cell, ',')) {
+        doubtful = cell;
+      }
       if (cell.find(',') != std::string_view::npos && cell_number(cell, ',')) doubtful = cell;
     }
   }
   if (proofs[','] != proofs['.']) return proofs[','] > proofs['.'] ? ',' : '.';
   if (doubtful.empty()) return '.';
-  if (reading.separator == ';') return ',';  // which is why spreadsheets use semicolons
-  throw input_error(
-      "--decimal",
-      fmt::format("\"{}\" is ambiguous: a comma can mark thousands or decimals", excerpt(doubtful)),
-      "add --decimal comma or --decimal point");
+  // Spreadsheets use semicolons where the comma is the decimal mark.
+  if (reading.separator == ';' && doubtful.find(',') != std::string_view::npos) return ',';
+  throw input_error("--decimal",
+                    fmt::format("\"{}\" is ambiguous: the mark can be for thousands or decimals",
+                                excerpt(doubtful)),
+                    "add --decimal comma or --decimal point");
 }
 
 /// Fills in the columns if the lines are "name:value" pairs. A name that is rare is a banner's.
@@ -120,42 +133,43 @@ bool find_labels(const Cells& lines, double score_to_beat, Layout& layout) {
   return true;
 }
 
-/// Whether a line has numbers, or gaps for them, wherever the rows do.
+/// Whether a line is a row, if perhaps a damaged one: it has a number where the rows do.
 bool is_row(std::string_view line, const Layout& layout) {
   Cells cells;
   split(line, layout.separator, cells);
-  if (comment_text(line) || filled_width(cells) == 0 || cells.size() < layout.width) return false;
+  if (comment_text(line) || cells.size() < layout.width) return false;
   for (std::size_t i = 0; i < layout.width; ++i) {
-    if (layout.columns[i].numeric && !cell_number(cells[i], layout.decimal_mark) &&
-        !clock_time(cells[i]))
-      return false;
+    const bool marked_missing = cells[i].size() > 1 && cell_number(cells[i], layout.decimal_mark);
+    if (layout.columns[i].numeric && (holds_value(cells[i]) || marked_missing)) return true;
   }
-  return true;
+  return false;
 }
 
 void describe_rows(const Cells& lines, const Reading& reading, Layout& layout) {
-  // A lone line of numbers before the header is the end of an earlier run.
-  std::size_t first = 0;
-  const auto followed = [&](std::size_t row) {
-    return reading.lines[row + 1] - reading.lines[row] <= 2 &&
-           (is_row(lines[reading.lines[row] + 1], layout) ||
-            trimmed(lines[reading.lines[row] + 1]).empty());
-  };
   const Cells& typical = reading.rows[reading.rows.size() / 2];
   layout.separator = reading.separator;
   layout.width = filled_width(typical);
   layout.padded_width = typical.size();
-  for (std::size_t i = 0; i < layout.padded_width; ++i) {
-    layout.columns.push_back(
-        {{}, {}, {}, clock_time(typical[i]).has_value(), holds_value(typical[i])});
+  for (const std::string_view cell : typical) {
+    const bool numeric = holds_value(cell);
+    const std::string unit(numeric ? unit_behind(cell) : "");
+    layout.columns.push_back({{}, unit, {}, clock_time(cell).has_value(), numeric, !unit.empty()});
   }
+  // A lone line of numbers before the header is the end of an earlier run.
+  const auto followed = [&](std::size_t row) {
+    const std::string_view next = lines[reading.lines[row] + 1];
+    return reading.lines[row + 1] - reading.lines[row] <= 2 &&
+           (is_row(next, layout) || trimmed(next).empty());
+  };
+  std::size_t first = 0;
   while (first + 1 < reading.rows.size() && !followed(first)) ++first;
   if (first + 1 == reading.rows.size()) first = 0;
   for (std::size_t i = 0; i < layout.width; ++i) layout.columns[i].example = reading.rows[first][i];
   layout.first_line = reading.lines[first];
   while (layout.first_line > 0 && is_row(lines[layout.first_line - 1], layout)) --layout.first_line;
-  read_header(Cells(lines.begin(), lines.begin() + static_cast<std::ptrdiff_t>(layout.first_line)),
-              layout);
+  Cells above(lines.begin(), lines.begin() + static_cast<std::ptrdiff_t>(layout.first_line));
+  std::erase_if(above, [&](std::string_view line) { return is_row(line, layout); });
+  read_header(above, layout);
   while (layout.columns.size() > layout.width && layout.columns.back().name.empty())
     layout.columns.pop_back();
 }

@@ -11,6 +11,7 @@ struct Heading {
   std::string example;   ///< the cell of the first row
   bool clock = false;    ///< holds clock times
   bool numeric = false;  ///< holds numbers or clock times
+  bool unit_in_cells = false;
 };
 
 struct Layout {

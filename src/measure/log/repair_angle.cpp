@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -19,7 +19,8 @@ double unwrapped(double step, double modulus, double expected = 0) {
 Range span_of(const Table& table, const Vector& column) {
   Range span{kInfinity, -kInfinity};
   for (std::size_t row = 0; row < column.size(); ++row) {
-    if (!table.gone(row)) span = {std::min(span.min, column[row]), std::max(span.max, column[row])};
+    if ((column[row] >= span.min && column[row] <= span.max) || table.gone(row)) continue;
+    span = {std::min(span.min, column[row]), std::max(span.max, column[row])};
   }
   return span;
 }

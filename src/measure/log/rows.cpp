@@ -1,7 +1,7 @@
 // From the lines of a log to a Table.
 
 #include <fast_float/fast_float.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
@@ -9,6 +9,7 @@
 
 #include "core/error.hpp"
 #include "core/limits.hpp"
+#include "core/typed_text.hpp"
 #include "measure/log/table.hpp"
 
 namespace posctl::logs {
@@ -110,7 +111,7 @@ class RowReader {
     const std::size_t width = filled_width(cells_);
     if (width == 0) return;
     const auto is_value = [&](std::string_view cell) {
-      return !cell.empty() && (cell_number(cell, layout_.decimal_mark) || clock_time(cell));
+      return !cell.empty() && (is_digit(cell.front()) || cell_number(cell, layout_.decimal_mark));
     };
     if (std::ranges::none_of(cells_, is_value)) return table.skip_line(line_, "are text");
     monitor_ = monitor;
@@ -124,10 +125,12 @@ class RowReader {
   const char* read_cells() {
     for (const auto& [role, column] : wanted_) {
       const bool from_monitor = layout_.monitor_time && column + 1 == layout_.columns.size();
-      const std::string_view cell = cells_[column];
+      const Heading& heading = layout_.columns[column];
+      const std::string_view cell =
+          heading.unit_in_cells ? without_unit(cells_[column], heading.unit) : cells_[column];
       const std::int64_t origin = role == static_cast<int>(Role::time) ? table.time_origin : 0;
       const std::optional<double> value = from_monitor ? monitor_
-                                          : layout_.columns[column].clock && !cell.empty()
+                                          : heading.clock && !cell.empty()
                                               ? clock_time(cell)
                                               : cell_number(cell, layout_.decimal_mark, origin);
       if (!value) return kText;

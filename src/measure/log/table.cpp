@@ -7,8 +7,8 @@ namespace posctl::logs {
 void Table::end_row(std::size_t line, const char* fault) {
   if (gone_.empty() || line != last_line_ + 1) line_of_row_.emplace_back(rows(), line);
   last_line_ = line;
-  gone_.push_back(fault != nullptr);
-  if (fault != nullptr) skip_line(line, fault);
+  gone_.push_back(false);
+  if (fault != nullptr) drop(rows() - 1, fault);
 }
 
 void Table::skip_line(std::size_t line, std::string_view reason) {
@@ -18,7 +18,7 @@ void Table::skip_line(std::size_t line, std::string_view reason) {
 }
 
 void Table::drop(std::size_t row, std::string_view reason) {
-  gone_[row] = true;
+  leave_out(row);
   if (reversed_) row = rows() - 1 - row;
   const auto run =
       std::ranges::upper_bound(line_of_row_, row, {}, [](const auto& one) { return one.first; }) -
@@ -33,6 +33,7 @@ void Table::reverse() {
 }
 
 void Table::compact(std::vector<std::size_t>& marks) {
+  if (!any_gone_) return;
   std::size_t kept = 0;
   auto mark = marks.begin();
   for (std::size_t row = 0; row < rows(); ++row) {
@@ -47,6 +48,7 @@ void Table::compact(std::vector<std::size_t>& marks) {
   }
   for (Vector& column : values) column.resize(std::min(column.size(), kept));
   gone_.assign(kept, false);
+  any_gone_ = false;
   std::erase_if(marks, [&](std::size_t row) { return row == 0 || row >= kept; });
 }
 

@@ -15,7 +15,7 @@ class Table {
   std::vector<DroppedRows> dropped;
 
   std::size_t rows() const { return gone_.size(); }
-  bool gone(std::size_t row) const { return gone_[row]; }
+  bool gone(std::size_t row) const { return any_gone_ && gone_[row]; }
 
   /// Call after adding a value to each column. `fault` is why the row is dropped, if it is.
   void end_row(std::size_t line, const char* fault);
@@ -23,7 +23,7 @@ class Table {
   void skip_line(std::size_t line, std::string_view reason);
   void drop(std::size_t row, std::string_view reason);
   /// Drops a row without counting it.
-  void leave_out(std::size_t row) { gone_[row] = true; }
+  void leave_out(std::size_t row) { gone_[row] = any_gone_ = true; }
   void reverse();
   /// Removes the dropped rows. `marks` are rows, rising; each moves to the next row that is kept.
   void compact(std::vector<std::size_t>& marks);
@@ -32,6 +32,7 @@ class Table {
   std::vector<bool> gone_;
   std::vector<std::pair<std::size_t, std::size_t>> line_of_row_;  // where it is not the last + 1
   std::size_t last_line_ = 0;
+  bool any_gone_ = false;
   bool reversed_ = false;
 };
 

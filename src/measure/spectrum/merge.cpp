@@ -1,5 +1,7 @@
 #include "measure/spectrum/merge.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <bit>
 #include <cmath>

@@ -29,12 +29,12 @@ double noise_of_step(const Rows& rows) {
   return std::sqrt(sum / static_cast<double>(end) / 10);
 }
 
-/// How many rows each way a triangle must reach to bring that noise down to 3 % of the step: it
-/// falls as reach^1.5. What is left biases an amplitude by its square, 0.1 %.
+/// How many rows each way the smoothing must reach to bring that noise down to a few hundredths of
+/// the step. It falls as reach^1.5.
 std::size_t smoothing_reach(double noise, double step) {
-  constexpr double kTolerated = 0.03;
+  constexpr double kTolerated = 0.025;
   const double most = kTwoPi / step / 16;  // so that the lowest orders keep their place
-  const double wanted = std::round(std::cbrt(std::pow(noise / step / kTolerated, 2)));
+  const double wanted = std::ceil(std::cbrt(std::pow(noise / step / kTolerated, 2)));
   return static_cast<std::size_t>(std::max(1.0, std::min(wanted, most)));
 }
 
@@ -86,17 +86,20 @@ Track::Track(const Rows& rows)
   step_ = std::abs(rows.travel()) / static_cast<double>(rows.size() - 1);
   step_noise_ = noise_of_step(rows) / step_;
   reach_ = smoothing_reach(step_noise_ * step_, step_);
-  const auto [changes, path] = changes_of(rows.angle);
-  const bool repeats = 4 * changes < 3 * rows.size();
+  per_weight_ = reach_ == 1 ? 0 : 1 / static_cast<double>(reach_ * reach_ - 1);
+  // A turn, since ripple decides in which part of it counts repeat.
+  const Rows sample =
+      rows.part(0, std::min(rows.size(), kSampleRows + static_cast<std::size_t>(kTwoPi / step_)));
+  const auto [changes, path] = changes_of(sample.angle);
+  const bool repeats = 4 * changes < 3 * sample.size();
   // A count that flickers is dithered, and its mean is better than the times of its changes.
   constexpr double kFlicker = 1.2;
-  if (repeats && path < kFlicker * std::abs(rows.travel())) {
+  const bool flickers = path > kFlicker * std::abs(sample.travel());
+  if (repeats && !flickers && changes > 0) {
     step_ = path / static_cast<double>(changes);
     interpolate_between_counts();
   }
-  highest_order_ = highest_order_of(path < kFlicker * std::abs(rows.travel())
-                                        ? step_
-                                        : std::max(step_, find_quantum(rows.angle)));
+  highest_order_ = highest_order_of(flickers ? std::max(step_, find_quantum(rows.angle)) : step_);
   if (highest_order_ < 1) return;
   bins_per_turn_ = std::bit_ceil(std::size_t{4} * (highest_order_of(step_) + 1));
   bin_angle_ = kTwoPi / static_cast<double>(bins_per_turn_);
@@ -138,13 +141,15 @@ void Track::interpolate_between_counts() {
   if (last > first + 4 * reach_ + 1) rows_ = rows_.part(first, last);
 }
 
+/// The weights are a triangle with its tip cut off. The flat top keeps the noise of a row's own
+/// step out of its smoothed step; weighting the speed by that would bias every amplitude.
 double Track::smoothed_excess(std::size_t row) const {
   double sum = 0;
   for (std::size_t away = 1; away < reach_; ++away) {
     sum += static_cast<double>(reach_ - away) *
            (excess(row - away) + excess(row + away) - 2 * excess(row));
   }
-  return excess(row) + sum / static_cast<double>(reach_ * reach_);
+  return excess(row) + sum * per_weight_;
 }
 
 /// Over a step d, a broken line and a staircase both keep sinc^2(order d / 2) of a sine. Each step
@@ -186,15 +191,18 @@ double Track::response(double order) const {
 }
 
 double Track::place_response(double order) const {
-  const double row_angle = speed_ * rows_.duration() / static_cast<double>(rows_.size() - 1);
-  return std::pow(sinc(order * row_angle * static_cast<double>(reach_) / 2), 2);
+  if (reach_ == 1) return 1;
+  const double half_step =
+      order * speed_ * rows_.duration() / static_cast<double>(rows_.size() - 1) / 2;
+  return sinc(half_step * static_cast<double>(reach_ - 1)) *
+         sinc(half_step * static_cast<double>(reach_ + 1));
 }
 
-/// The second difference of a triangle's output is that of its input over the reach, / reach^2.
+/// The second difference of the smoothed angle needs only the four corners of the weights.
 void Track::advance() {
-  const auto reach = static_cast<double>(reach_);
   smooth_step_ +=
-      (excess(row_ + reach_) - 2 * excess(row_) + excess(row_ - reach_)) / (reach * reach);
+      (excess(row_ + reach_) - excess(row_ + 1) - excess(row_ - 1) + excess(row_ - reach_)) *
+      per_weight_;
   ++row_;
   smooth_ = reach_ == 1 ? excess(row_) : smooth_ + smooth_step_;
   from_ = to_;

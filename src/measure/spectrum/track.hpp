@@ -61,7 +61,8 @@ class Track {
   double speed_;
   double step_ = 0;
   double step_noise_ = 0;  // as a share of a row's step
-  std::size_t reach_ = 1;  // of the triangle that smooths the place, in rows; 1 is none
+  std::size_t reach_ = 1;  // of the weights that smooth the place, in rows; 1 is none
+  double per_weight_ = 0;
   int highest_order_ = 0;
   std::size_t bins_per_turn_ = 0;
   std::size_t bins_ = 0;
