@@ -147,6 +147,23 @@ void select_rows(logs::Table& table, const LogOptions& options, Log& log) {
   }
 }
 
+/// An angle that takes the same step in every row, at uneven times, was logged at its edges.
+void notice_edges(Log& log) {
+  constexpr double kPrinting = 2e-3;  // of a step
+  if (log.angle.empty() || log.at_edges) return;
+  const auto even = [](const Vector& values) {
+    const double step = (values.back() - values.front()) / static_cast<double>(values.size() - 1);
+    const auto odd = [&](double a, double b) {
+      return !(std::abs(b - a - step) < kPrinting * std::abs(step));
+    };
+    return std::ranges::adjacent_find(values, odd) == values.end();
+  };
+  log.at_edges = even(log.angle) && !even(log.time);
+  if (log.at_edges)
+    log.notes.emplace_back(
+        "The angle takes the same step in each row, so each row is taken to be an edge.");
+}
+
 void find_gaps(Log& log) {
   const std::size_t known = log.gaps.size();
   // Between edges a long step is a slow shaft.
@@ -184,6 +201,7 @@ Log read_stream(std::istream& stream, std::size_t size, const LogOptions& option
   log.speed = std::move(table.values.of(Role::speed));
   log.input = std::move(table.values.of(Role::input));
   log.dropped = std::move(table.dropped);
+  notice_edges(log);
   find_gaps(log);
   return log;
 }

@@ -5,6 +5,7 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "measure/log/table.hpp"
 #include "measure/spectrum/merge.hpp"
 #include "measure/timing.hpp"
 
@@ -47,7 +48,8 @@ void doubt_the_stamps(const Rows& rows, StretchSpectrum& stretch) {
     even[row] = std::lerp(rows.time.front(), rows.time.back(),
                           static_cast<double>(row) / static_cast<double>(even.size() - 1));
   }
-  const StretchSpectrum other = orders::analyse_stretch({even, rows.angle, {}}, [](double) {});
+  const StretchSpectrum other =
+      orders::analyse_stretch({even, rows.angle, {}, false, rows.count_angle}, [](double) {});
   stretch.whole.resize(std::min(stretch.whole.size(), other.whole.size()));
   for (std::size_t i = 0; i < stretch.whole.size(); ++i) {
     stretch.whole[i].artefact += 2 * std::abs(stretch.whole[i].value - other.whole[i].value);
@@ -72,23 +74,25 @@ void compare_speeds(const Rows& rows, std::vector<std::string>& warnings) {
 
 Error nothing_steady(const Log& log, const Rows& rows) {
   const auto [low, high] = std::ranges::minmax(rows.angle);
-  double largest_step = 0;
-  for (std::size_t row = 1; row < rows.size(); ++row)
-    largest_step = std::max(largest_step, std::abs(rows.angle[row] - rows.angle[row - 1]));
   const double turns = (high - low) / kTwoPi;
-  if (turns > 2 * orders::kLeastTurns && largest_step > kPi / 2) {
+  Vector steps;
+  for (std::size_t row = 1; row < rows.size(); row += rows.size() / 10000 + 1) {
+    steps.push_back(std::abs(rows.angle[row] - rows.angle[row - 1]));
+  }
+  if (const double step = logs::quantile(steps, 0.8); step > kPi / 2) {
     return refusal(
         log,
-        fmt::format(
-            "the shaft moves up to {} turns from one row to the next, so no order can be seen",
-            figure(largest_step / kTwoPi, 3)),
+        fmt::format("the shaft moves {} turns from one row to the next, so no order can be seen",
+                    figure(step / kTwoPi, 3)),
         "check the units; or log faster or turn more slowly, for over two rows to a cycle of the "
         "highest order");
   }
-  return refusal(log,
-                 fmt::format("no speed is held for {} turns; the shaft covers {} turns in {} s",
-                             orders::kLeastTurns, figure(turns, 3), figure(rows.duration(), 3)),
-                 "check the units; or hold a speed for at least 3 turns, and better 10");
+  const std::string gaps = log.gaps.empty() ? "" : fmt::format(", with {} gaps", log.gaps.size());
+  return refusal(
+      log,
+      fmt::format("no speed is held for over {} turns on end; the shaft covers {} turns in {} s{}",
+                  orders::kLeastTurns, figure(turns, 3), figure(rows.duration(), 3), gaps),
+      "check the units; or hold a speed for at least 3 turns, and better 10");
 }
 
 }  // namespace
@@ -126,9 +130,10 @@ Spectrum order_spectrum(const Log& log, Range window, const LogProgress& progres
                     figure(log.time.front(), 7), figure(log.time.back(), 7)),
         "give times as the log counts them");
   }
+  const double count_angle = log.counts_per_rev && !log.at_edges ? kTwoPi / *log.counts_per_rev : 0;
   const Rows rows =
-      Rows{log.time, log.angle.empty() ? summed : log.angle, log.speed, log.at_edges}.part(first,
-                                                                                           end);
+      Rows{log.time, log.angle.empty() ? summed : log.angle, log.speed, log.at_edges, count_angle}
+          .part(first, end);
   result.rows = log.rows();
   add_overview(rows, result);
 
@@ -170,8 +175,8 @@ Spectrum order_spectrum(const Log& log, Range window, const LogProgress& progres
   }
   if (!log.speed.empty() && !log.angle.empty())
     compare_speeds(std::ranges::max(steady.stretches, {}, &Rows::size), result.warnings);
-  const double half_count = log.counts_per_rev && !log.at_edges ? kPi / *log.counts_per_rev : 0;
-  result.speeds = orders::merge_by_speed(std::move(stretches), half_count, result.warnings);
+
+  result.speeds = orders::merge_by_speed(std::move(stretches), count_angle / 2, result.warnings);
   return result;
 }
 

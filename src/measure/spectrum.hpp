@@ -39,9 +39,10 @@ struct SpeedSpectrum {
   std::vector<Range> stretches;  ///< s
   double duration = 0;           ///< s
   double turns = 0;
-  int highest_order = 0;  ///< half the steps in a turn: a higher order shows as a false lower one
-  double resolution = 0;  ///< orders closer than this cannot be told apart
-  double deviation = 0;   ///< RMS of the speed about its trend, rad/s
+  int highest_order = 0;    ///< half the steps in a turn: a higher order shows as a false lower one
+  double resolution = 0;    ///< orders closer than this cannot be told apart
+  double deviation = 0;     ///< RMS of the speed about its trend, rad/s
+  double sensor_noise = 0;  ///< RMS, rad/s: what differencing the angle adds. It is no ripple.
   double repeating_share = 0;     ///< of the variance against angle, in `orders`
   std::vector<OrderLine> orders;  ///< those that stand out of the noise, rising
   std::vector<Tone> tones;

@@ -25,6 +25,7 @@ Json speed_json(const SpeedSpectrum& speed) {
   json["mean_speed"] = speed.mean_speed;
   json["highest_order"] = speed.highest_order;
   json["deviation"] = speed.deviation;
+  json["sensor_noise"] = speed.sensor_noise;
   json["repeating_share"] = speed.repeating_share;
   json["turns"] = speed.turns;
   json["stretches"] = list_of(speed.stretches, [](const Range& one) {

@@ -56,6 +56,11 @@ OrderTable table_of(const SpeedSpectrum& speed, std::size_t most_rows) {
       fmt::format("The ripple is {} rad/s RMS, {} % of the speed.", figure(speed.deviation, 3),
                   figure(100 * speed.deviation / std::abs(speed.mean_speed), 2)),
       repeating(speed)};
+  if (speed.sensor_noise > speed.deviation / 10) {
+    table.summary.push_back(
+        fmt::format("Not counted: {} rad/s RMS that is the angle's rounding and noise.",
+                    figure(speed.sensor_noise, 2)));
+  }
   table.head = {"order", "peak, rad/s", "+- (95 %)", "phase, deg"};
   for (const OrderLine& line : largest(speed.orders, most_rows, &OrderLine::amplitude, table)) {
     table.rows.push_back(

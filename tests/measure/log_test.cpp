@@ -141,6 +141,10 @@ TEST_CASE("the time comes in many forms") {
                }),
                options, kRows - 1);
   }
+  SUBCASE("a row at each count") {
+    const std::string text = rows([](int i, int) { return plain(100 * i + i % 3, i); });
+    CHECK(parse_log(text, "log", flags("1:us", "2")).at_edges);
+  }
   SUBCASE("intervals between the edges of a wheel with a gap") {
     LogOptions options = flags();
     options.interval = "1:us";

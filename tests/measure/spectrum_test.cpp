@@ -154,6 +154,26 @@ TEST_CASE("a coarse sensor is read from the times at which its count changes") {
   CHECK(speed.orders[0].phase == doctest::Approx(1).epsilon(0.01));
 }
 
+TEST_CASE("rounding is known for what it is, in printed degrees and among lost rows") {
+  Shaft shaft{{{30, 8}}, {{12, 0.6, 0}}};
+  shaft.counts = 4096;
+  shaft.noise = 0;
+  const Log exact = shaft.log();
+  for (const double kept : {1.0, 0.8}) {
+    Random random(1);
+    Log log;
+    log.step = exact.step;
+    for (std::size_t row = 0; row < exact.rows(); ++row) {
+      if (random.uniform() > kept) continue;
+      log.time.push_back(exact.time[row]);
+      log.angle.push_back(std::round(exact.angle[row] * 18000 / kPi) * kPi / 18000);
+    }
+    const Spectrum spectrum = order_spectrum(log);
+    CHECK(spectrum.warnings.empty());
+    CHECK(orders_of(spectrum.speeds[0]) == Vector{12});
+  }
+}
+
 TEST_CASE("orders that are not whole are found, in short logs and in long ones") {
   for (const double seconds : {6, 200}) {
     const SpeedSpectrum speed =

@@ -39,7 +39,10 @@ bool look_like_increments(const Table& table, const Vector& column, double turn)
   const double range = span.max - span.min;
   const bool narrow_counter =
       range > 200 && std::max(quantile(steps, 1), -quantile(steps, 0)) > 0.75 * range;
-  return sum > 2 * turn && range > 0 && !narrow_counter;
+  // Rounded increments go down as often as up. A position that creeps along does not.
+  const auto ups = std::ranges::count_if(steps, [](double step) { return step > 0; });
+  const auto downs = std::ranges::count_if(steps, [](double step) { return step < 0; });
+  return sum > 2 * turn && 3 * std::min(ups, downs) > 2 * std::max(ups, downs) && !narrow_counter;
 }
 
 void sum_increments(const Table& table, Vector& column, Log& log) {

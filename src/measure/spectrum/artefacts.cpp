@@ -29,7 +29,7 @@ double angle_noise(const Periodogram& spectrum, const Track& track, double turns
   Vector powers;
   for (std::size_t bin = spectrum.size() / 2; bin < spectrum.size(); ++bin) {
     const double gain = spectrum.order(bin) * track.speed() * track.response(spectrum.order(bin));
-    if (spectrum.left(bin) > 0.2)
+    if (spectrum.left(bin) > kLeastLeft)
       powers.push_back(spectrum.power(bin) / spectrum.left(bin) / (gain * gain));
   }
   const double steps = turns * kTwoPi / track.step();
@@ -44,7 +44,7 @@ Artefacts::Artefacts(const Rows& rows, const Track& track, const Record& record,
   const bool at_edges = rows.at_edges;
   const double quantum = track.held() ? row_angle
                          : at_edges   ? speed * find_quantum(rows.time)
-                                      : find_quantum(rows.angle);
+                                      : angle_quantum(rows);
   if (!rows.speed.empty()) most_ = 2 / kPi * find_quantum(rows.speed);
   if (quantum == 0 || most_ == 0) return;
 

@@ -111,6 +111,7 @@ SpeedSpectrum merge(const std::vector<Group>& groups, const Group& group, double
   result.highest_order = count(group[0].whole);
   result.resolution = group[0].resolution;
   double unexplained = 0;
+  double of_sensor = 0;
   double in_time = 0;
   for (const StretchSpectrum& stretch : group) {
     result.stretches.push_back(stretch.time);
@@ -118,6 +119,7 @@ SpeedSpectrum merge(const std::vector<Group>& groups, const Group& group, double
     result.turns += stretch.turns;
     result.highest_order = std::min(result.highest_order, count(stretch.whole));
     unexplained += duration(stretch) * stretch.unexplained;
+    of_sensor += duration(stretch) * stretch.sensor_variance;
     in_time += duration(stretch) * stretch.deviation_in_time * stretch.deviation_in_time;
   }
   std::ranges::sort(result.stretches, {}, &Range::min);
@@ -150,12 +152,17 @@ SpeedSpectrum merge(const std::vector<Group>& groups, const Group& group, double
   double repeating = 0;
   for (const OrderLine& line : result.orders) repeating += line.amplitude * line.amplitude / 2;
   double variance = repeating + unexplained / result.duration;
+  std::vector<std::string> tones;
   for (const Tone& tone : result.tones) {
     variance += tone.amplitude * tone.amplitude / 2;
+    tones.push_back(
+        fmt::format("{} rad/s at {} Hz", figure(tone.amplitude, 3), figure(tone.frequency)));
+  }
+  if (!tones.empty()) {
     warnings.push_back(
-        fmt::format("At {}, a tone of {} rad/s stays at {} Hz instead of following the angle. "
-                    "posctl cannot remove it: look for mains hum, a resonance or a limit cycle.",
-                    rpm(result.mean_speed), figure(tone.amplitude, 3), figure(tone.frequency)));
+        fmt::format("At {}, there is a tone that is fixed in time: {}. posctl cannot remove it; "
+                    "look for mains hum, a resonance or a limit cycle.",
+                    rpm(result.mean_speed), fmt::join(tones, "; ")));
   }
   if (!unsettled.empty()) {
     warnings.push_back(
@@ -163,6 +170,7 @@ SpeedSpectrum merge(const std::vector<Group>& groups, const Group& group, double
                     "fixed in time: {}. A second speed would.",
                     rpm(result.mean_speed), fmt::join(unsettled, "; ")));
   }
+  result.sensor_noise = std::sqrt(of_sensor / result.duration);
   result.repeating_share = variance > 0 ? repeating / variance : 0;
   result.deviation = std::sqrt(in_time > 0 ? in_time / result.duration : variance);
   return result;

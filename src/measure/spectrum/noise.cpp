@@ -81,7 +81,7 @@ Noise Periodogram::noise_beside(std::size_t bin) const {
   for (auto away = static_cast<std::size_t>(kMainLobe * per_cycle_) + 1;
        static_cast<double>(away) <= reach; ++away) {
     for (const std::size_t other : {bin - away, bin + away}) {
-      if (other < size() && left(other) > 0.2) powers.push_back(power_[other] / left(other));
+      if (other < size() && left(other) > kLeastLeft) powers.push_back(power_[other] / left(other));
     }
   }
   const double samples =

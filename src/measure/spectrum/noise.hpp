@@ -9,6 +9,9 @@ namespace posctl::orders {
 /// The chance that noise alone gives a whole order at one speed. Other lines have as much again.
 constexpr double kFalseAlarm = 0.005;
 
+/// A bin in which less of the noise is left than this says too little about it.
+constexpr double kLeastLeft = 0.2;
+
 struct Noise {
   double power = 0;    ///< the mean
   double samples = 0;  ///< how many independent powers that is worth

@@ -16,6 +16,7 @@ struct Rows {
   std::span<const double> angle;
   std::span<const double> speed;
   bool at_edges = false;
+  double count_angle = 0;  ///< rad; 0 if it is not known
 
   std::size_t size() const { return time.size(); }
   double duration() const { return time.back() - time.front(); }
@@ -23,7 +24,7 @@ struct Rows {
   double mean_speed() const { return travel() / duration(); }
   Rows part(std::size_t first, std::size_t end) const {
     return {time.subspan(first, end - first), angle.subspan(first, end - first),
-            speed.empty() ? speed : speed.subspan(first, end - first), at_edges};
+            speed.empty() ? speed : speed.subspan(first, end - first), at_edges, count_angle};
   }
 };
 

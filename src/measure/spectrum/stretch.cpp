@@ -69,14 +69,15 @@ Sweep sweep(Track& track, const std::function<void(double)>& done) {
   return result;
 }
 
-/// The variance of the rest. In a speed from differences, noise on the angle rises with the order
-/// and may dwarf all else; an octave then counts only for what it has clearly beyond that noise.
-double unexplained_variance(const Periodogram& spectrum, const Track& track,
-                            const Artefacts& artefacts, double turns, bool differenced) {
+/// Shares out the variance of the rest. In a speed from differences, noise on the angle rises with
+/// the order and may dwarf all else; an octave then counts only for what it has clearly beyond that
+/// noise.
+void split_rest(const Periodogram& spectrum, const Track& track, const Artefacts& artefacts,
+                double turns, bool differenced, StretchSpectrum& result) {
   const double noise = differenced ? angle_noise(spectrum, track, turns) : 0;
   const double per_order2 =
       noise * 4 * kHannNoise * track.step() / (kTwoPi * turns) * track.speed() * track.speed();
-  double variance = 0;
+
   for (std::size_t low = 1; low < spectrum.size(); low *= 2) {
     const std::size_t end = std::min(2 * low, spectrum.size());
     double power = 0, expected = 0, left = 0;
@@ -86,15 +87,17 @@ double unexplained_variance(const Periodogram& spectrum, const Track& track,
       expected += per_order2 * order * order * spectrum.left(bin);
       left += spectrum.left(bin);
     }
-    const double samples = left * spectrum.variance_per_power() * 1.5;
+    // A quarter for the error of the noise's model, and three standard deviations of the sum.
+    const double samples = left * spectrum.variance_per_power() * kHannNoise;
     double excess =
         (power - expected * (1.25 + 3 / std::sqrt(samples))) * spectrum.variance_per_power();
     if (differenced) excess -= std::pow(artefacts.rounding(spectrum.order(end) - 1e-3), 2) / 2;
-    if (excess > 0)
-      variance += excess * static_cast<double>(end - low) /
-                  std::max(left, 0.2 * static_cast<double>(end - low));
+    excess = excess > 0 ? excess : 0;
+    const double restored = 1 / std::max(left / static_cast<double>(end - low), kLeastLeft);
+    result.unexplained += restored * excess;
+    result.sensor_variance +=
+        restored * std::max(0.0, power * spectrum.variance_per_power() - excess);
   }
-  return variance;
 }
 
 /// Tells `artefacts` of the few largest whole orders that are not noise.
@@ -187,7 +190,7 @@ StretchSpectrum analyse_stretch(const Rows& rows, const std::function<void(doubl
       line.order *= bins_per_second / per_turn * kTwoPi / track.speed();
     result.strays.push_back(line);
   }
-  result.unexplained = unexplained_variance(spectrum, track, artefacts, turns, rows.speed.empty());
+  split_rest(spectrum, track, artefacts, turns, rows.speed.empty(), result);
   result.deviation_in_time = track.deviation_in_time();
   return result;
 }

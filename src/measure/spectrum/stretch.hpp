@@ -27,6 +27,7 @@ struct StretchSpectrum {
   std::vector<Estimate> whole;  ///< order 1 first; empty if none can be seen
   std::vector<StrayEstimate> strays;
   double unexplained = 0;        ///< the variance against angle that is in no line
+  double sensor_variance = 0;    ///< the rest, which is taken for noise on the angle
   double deviation_in_time = 0;  ///< as Track gives it
 };
 

@@ -57,24 +57,27 @@ int highest_order_of(double step) {
 
 }  // namespace
 
-double find_quantum(std::span<const double> values) {
+double find_quantum(std::span<const double> values, std::span<const double> time) {
   Vector sizes;
   for (std::size_t i = 2; i < std::min(values.size(), kSampleRows); ++i) {
+    const bool even = time.empty() || std::abs(time[i] - 2 * time[i - 1] + time[i - 2]) <
+                                          (time[i] - time[i - 1]) / 50;
     const double size = std::abs(values[i] - 2 * values[i - 1] + values[i - 2]);
-    if (size > 1e-14 * std::abs(values[i])) sizes.push_back(size);
+    if (even && size > 1e-14 * std::abs(values[i])) sizes.push_back(size);
   }
-  // The largest candidate of which nearly all are multiples. Printing leaves small errors on them.
+  // The largest candidate near whose multiples they gather. Printing leaves errors on them.
   for (const double share : {0.999, 0.99, 0.9, 0.7, 0.5, 0.3, 0.2, 0.1, 0.05, 0.02}) {
     const double quantum = logs::quantile(sizes, share);
-    // Rare leaps among small values, as from a late row, are a rounding only if those are tiny.
-    const double tolerance = share > 0.8 ? 0.01 : 0.07;
-    const auto is_multiple = [&](double size) {
+    double large = 0, gathering = 0, small_squares = 0;
+    for (const double size : sizes) {
       const double times = size / quantum;
-      return std::abs(times - std::round(times)) < tolerance * (1 + std::min(times, 2.0));
-    };
-    if (20 * static_cast<std::size_t>(std::ranges::count_if(sizes, is_multiple)) >
-        19 * sizes.size())
-      return quantum;
+      large += times > 0.25 ? 1 : 0;
+      gathering += times > 0.25 ? std::cos(kTwoPi * times) : 0;
+      small_squares += times > 0.25 ? 0 : times * times;
+    }
+    // Rare leaps, as from a late row, are a rounding only if all else is tiny beside them.
+    const auto all = static_cast<double>(sizes.size());
+    if (gathering > 0.6 * large && (large > all / 10 || small_squares < 1e-4 * all)) return quantum;
   }
   return 0;
 }
@@ -99,7 +102,7 @@ Track::Track(const Rows& rows)
     step_ = path / static_cast<double>(changes);
     interpolate_between_counts();
   }
-  highest_order_ = highest_order_of(flickers ? std::max(step_, find_quantum(rows.angle)) : step_);
+  highest_order_ = highest_order_of(flickers ? std::max(step_, angle_quantum(rows)) : step_);
   if (highest_order_ < 1) return;
   bins_per_turn_ = std::bit_ceil(std::size_t{4} * (highest_order_of(step_) + 1));
   bin_angle_ = kTwoPi / static_cast<double>(bins_per_turn_);

@@ -5,12 +5,20 @@
 // noisy, the place is a smoothed angle; the speed is never smoothed.
 #pragma once
 
+#include <algorithm>
+
 #include "measure/spectrum/steady.hpp"
 
 namespace posctl::orders {
 
 /// The step that these values are rounded to, as their second differences show it; or 0.
-double find_quantum(std::span<const double> values);
+/// With `time`, only rows that are evenly spaced count.
+double find_quantum(std::span<const double> values, std::span<const double> time = {});
+
+/// That of the angle, rad. It is more than a count if a sensor's bits are shifted up.
+inline double angle_quantum(const Rows& rows) {
+  return std::max(rows.count_angle, find_quantum(rows.angle, rows.time));
+}
 
 class Track {
  public:
