@@ -21,6 +21,7 @@ using logs::Role;
 
 constexpr std::size_t kLeastRows = 8;
 constexpr double kLongestExactTime = 1e7;  // s: a double still holds it to 2 ns
+constexpr double kShortestStep = 1e-12;    // s
 constexpr double kLargestValue = 1e15;     // in SI; no motor comes near it
 
 void check_options(const LogOptions& options) {
@@ -127,7 +128,7 @@ void select_rows(logs::Table& table, const LogOptions& options, Log& log) {
   std::size_t kept = 0;
   for (std::size_t row = 0; row < time.size(); ++row) {
     if (table.gone(row)) continue;
-    if (!(time[row] > all.max)) {
+    if (!(time[row] - all.max >= kShortestStep)) {
       table.drop(row, "have a time out of order");
       continue;
     }

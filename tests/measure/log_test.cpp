@@ -172,6 +172,9 @@ TEST_CASE("counts wrap, fall or are increments") {
       "millis,count\n" + rows([](int i, int) { return plain(i, 37 + i % 2); }), "log", flags());
   CHECK(unnamed.angle.back() / kCount == doctest::Approx(37.5 * kRows));
 
+  const auto flickering = [](int i, int) { return plain(i, (900 + i + (i % 2) * 3) % 1000); };
+  CHECK(parse_log("millis,count\n" + rows(flickering), "log", flags()).wraps_at == 1000);
+
   const std::string odd =
       "millis,count\n" + rows([](int i, int count) { return plain(i, count % 1500); });
   CHECK(refusal(odd, flags()).field == "--wraps-at");

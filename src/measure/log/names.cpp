@@ -80,7 +80,8 @@ SplitName split_name(std::string_view name) {
     return {std::string(trimmed(name.substr(0, open))),
             alias.empty() ? std::string(inside) : alias};
   }
-  for (std::size_t at = 0; at < name.size(); ++at) {
+  constexpr std::size_t kLongestUnit = 24;
+  for (std::size_t at = name.size() - std::min(name.size(), kLongestUnit); at < name.size(); ++at) {
     const bool after_mark =
         at > 0 && std::string_view("_ /.-").find(name[at - 1]) != std::string_view::npos;
     if (at > 0 && !after_mark && !(is_upper(name[at]) && is_lower(name[at - 1]))) continue;

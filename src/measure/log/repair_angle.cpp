@@ -64,14 +64,15 @@ double find_modulus(const Table& table, const Vector& column, double turn, doubl
   const Vector& time = table.values.of(Role::time);
   Vector sizes;
   Vector doubts;
+  double largest = 0;
   // Far beyond the usual step, or as near to that as a fast shaft allows.
   const Range span = span_of(table, column);
   const double leap = std::min((span.max - span.min) / 2, std::max(20 * usual_step, turn / 4));
   for (std::size_t row = 2; row + 1 < column.size(); ++row) {
     const double step = column[row] - column[row - 1];
-    if (std::abs(step) <= leap) continue;
-    if (table.gone(row - 2) || table.gone(row - 1) || table.gone(row) || table.gone(row + 1))
-      continue;
+    if (std::abs(step) <= leap || table.gone(row - 1) || table.gone(row)) continue;
+    largest = std::max(largest, std::abs(step));
+    if (table.gone(row - 2) || table.gone(row + 1)) continue;
     const double before = column[row - 1] - column[row - 2];
     const double after = column[row + 1] - column[row];
     if (std::abs(before) > leap || std::abs(after) > leap || step * (before + after) > 0) continue;
@@ -82,7 +83,9 @@ double find_modulus(const Table& table, const Vector& column, double turn, doubl
     sizes.push_back(size);
     doubts.push_back(std::abs(before) + std::abs(after));
   }
-  if (sizes.empty()) return 0;
+  // Noise can make every wrap flicker. Within one turn, a leap across it is a wrap all the same.
+  const double otherwise = span.max - span.min < turn && largest > 0.75 * turn ? turn : 0;
+  if (sizes.empty()) return otherwise;
   const double size = quantile(sizes, 0.5);
   const double doubt = quantile(doubts, 0.5) + 2 * usual_step + 1e-3 * size;
   const double turns = turn * std::max(1.0, std::round(size / turn));
@@ -95,7 +98,7 @@ double find_modulus(const Table& table, const Vector& column, double turn, doubl
   if (is_binary) return binary;
   const bool regular = sizes.size() > 2 && quantile(sizes, 0.75) - quantile(sizes, 0.25) <= doubt &&
                        size > 4 * doubt;
-  if (!regular) return 0;
+  if (!regular) return otherwise;
   throw input_error(
       "--wraps-at",
       fmt::format("the angle wraps at about {}, but a turn is {}", figure(size), figure(turn, 7)),
