@@ -6,7 +6,7 @@ declare -A groups=(
   [build]="g++ make cmake libcli11-dev nlohmann-json3-dev libeigen3-dev libfmt-dev libfast-float-dev"
   [test]="doctest-dev python3 python3-jsonschema python3-numpy python3-scipy gcc clang clang-tidy
     cppcheck binutils ninja-build dpkg-dev file groff-base parallel gcc-arm-none-eabi
-    libnewlib-arm-none-eabi qemu-system-arm"
+    libnewlib-arm-none-eabi qemu-system-arm gcc-avr avr-libc simavr"
   [lint]="git clang clang-format clang-tidy libclang-rt-dev shellcheck mypy libboost-dev"
   [bench]="python3-scipy libboost-dev octave octave-control time"
 )

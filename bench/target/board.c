@@ -30,8 +30,10 @@ void board_print(const char* name, uint32_t value) {
 static void fault(void) { semihost(EXIT, EXIT_FAILED); }
 
 void board_reset(void) {
+#ifdef __ARM_FP
   *(volatile uint32_t*)0xE000ED88u |= 0xFu << 20; /* CPACR: switch the FPU on */
   __asm__ volatile("dsb\n isb");
+#endif
   semihost(EXIT, main() == 0 ? EXIT_SUCCEEDED : EXIT_FAILED);
 }
 

@@ -7,5 +7,5 @@ SECTIONS {
   .ARM.exidx : { *(.ARM.exidx*) }
   . = 0x20000000;
   .data : { *(.data*) *(.bss*) *(COMMON) }
-  board_stack = 0x20400000;
+  PROVIDE(board_stack = 0x20400000);
 }

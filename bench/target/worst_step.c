@@ -76,6 +76,7 @@ static void sample(ctl_real reference, ctl_real speed, int rough) {
 static void spell(ctl_real* reference) {
   static const float sizes[] = {0, 0, 0.001f, 0.01f, 0.1f, 0.3f, 0.9f, 2};
   const uint32_t odds = draw(3) == 0u ? 3u : 0xFFFFFFFFu;
+  const uint32_t set_point_odds = draw(16) == 0u ? 1u : odds;
   const ctl_real offset = (ctl_real)sizes[draw(8)] * between(-1, 1);
   const ctl_real noise = (ctl_real)sizes[draw(8)];
   if (draw(4) == 0u) *reference = between(0, 1) * between(0, 1.2f) * CTL_MAX_SPEED;
@@ -89,13 +90,15 @@ static void spell(ctl_real* reference) {
   for (uint32_t left = draw(draw(8) == 0u ? 1000 : 60); left > 0u; --left) {
     const ctl_real speed = *reference * (1 + offset + noise * between(-1, 1));
 #ifndef CTL_TICK_RATE
-    /* The end of a period is the longest path, so it is made as common for any L. */
-    if (draw(4) == 0u) state.angle = CTL_MEMORY - 1;
+    /* The steps around the end of a period are the longest, so they are made as common for any L.
+     * So are the guard's verdicts. */
+    if (draw(4) == 0u) state.angle = (int32_t)((CTL_MEMORY - 1 + draw(11)) % CTL_MEMORY);
+    if (draw(64) == 0u) state.strikes = (uint_least8_t)draw(8);
 #endif
 #ifdef CTL_TAPS
     if (draw(4) == 0u) state.hold = 0; /* likewise a step that learns */
 #endif
-    sample(spoil(*reference, odds), spoil(speed, odds), odds == 3u);
+    sample(spoil(*reference, set_point_odds), spoil(speed, odds), odds == 3u);
   }
 }
 

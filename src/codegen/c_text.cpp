@@ -48,7 +48,7 @@ std::string c_define(const RuntimeData::Constant& constant, Precision precision)
 
 std::string c_table(const RuntimeData::Table& table, Precision precision) {
   std::string text =
-      fmt::format("/* {} */\nstatic const {} posctl_{}[{}] = {{", table.comment,
+      fmt::format("/* {} */\nPOSCTL_FLASH static const {} posctl_{}[{}] = {{", table.comment,
                   table.type == real ? "posctl_real" : "uint32_t", table.name, table.values.size());
   for (int i = 0; i < count(table.values); ++i) {
     if (i == 0 || (table.columns > 0 && i % table.columns == 0)) text += "\n ";

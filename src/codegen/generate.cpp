@@ -83,6 +83,9 @@ Generated generate_c(const Controller& controller, const CodegenOptions& options
         {options.name + suffix, fill(named(embedded_file("codegen/templates/" + form)), parts)});
   };
 
+  const std::string compiler =
+      fill(named(embedded_file("codegen/templates/compiler.h.in")),
+           {{"suffix", single ? "##f" : ""}, {"single", single ? "1" : "0"}});
   add_file(".h", "header.h.in",
            {{"real", c_type(precision)},
             {"exported", aligned(constants_of(data, precision, true))},
@@ -97,7 +100,7 @@ Generated generate_c(const Controller& controller, const CodegenOptions& options
             {"tables", named(tables_of(data, precision))},
             {"code", named(joined(data.sources))},
             {"f", single ? "f" : ""},
-            {"suffix", single ? "##f" : ""},
+            {"compiler", compiler},
             {"fast_fma", single ? "__FP_FAST_FMAF" : "__FP_FAST_FMA"}});
   if (!options.self_test) return result;
 
@@ -106,6 +109,7 @@ Generated generate_c(const Controller& controller, const CodegenOptions& options
   add_file("_selftest.c", "selftest.c.in",
            {{"constants", aligned(constants_of(test, precision, false))},
             {"tables", named(tables_of(test, precision))},
+            {"compiler", compiler},
             {"stimulus", named(embedded_file("runtime/stimulus.h"))}});
   return result;
 }

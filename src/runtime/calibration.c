@@ -32,16 +32,16 @@ enum {
 #define POSCTL_MAX_LATENESS POSCTL_REAL(0.6)
 
 POSCTL_COLD void posctl_abandon_calibration(posctl_state* s) {
-  posctl_set_mode(s, POSCTL_MODE_CALIBRATING | POSCTL_MODE_MEASURING, 0);
+  posctl_set_mode(s, POSCTL_MODE_CALIBRATING | POSCTL_MODE_MEASURING, false);
 }
 
 POSCTL_COLD POSCTL_LOCAL void posctl_fail_calibration(posctl_state* s) {
   posctl_abandon_calibration(s);
-  posctl_set_mode(s, POSCTL_MODE_CALIBRATION_FAILED, 1);
+  posctl_set_mode(s, POSCTL_MODE_CALIBRATION_FAILED, true);
 }
 
 POSCTL_LOCAL void posctl_enter_stage(posctl_state* s, unsigned stage) {
-  s->calibration.stage = (uint8_t)stage;
+  s->calibration.stage = (uint_least8_t)stage;
   s->calibration.done = 0;
   posctl_set_mode(s, POSCTL_MODE_MEASURING, stage == POSCTL_SETTLE || stage == POSCTL_MEASURE);
 }
@@ -49,7 +49,7 @@ POSCTL_LOCAL void posctl_enter_stage(posctl_state* s, unsigned stage) {
 POSCTL_COLD void posctl_calibrate(posctl_state* s) {
   posctl_calibration* c = &s->calibration;
   posctl_clear_fault(s);
-  posctl_restart_guard(s, 0);
+  posctl_restart_guard(s, false);
   posctl_back_off(s, POSCTL_MODE_CALIBRATING);
   posctl_enter_stage(s, POSCTL_TRAVEL);
   c->speed = posctl_clamp(s->reference, 0, POSCTL_MAX_SPEED);
@@ -65,7 +65,9 @@ posctl_real posctl_calibration_speed(const posctl_state* s) {
 /* The angle has slipped, or the shaft has stopped. That is the end if anything has been measured.
  */
 POSCTL_COLD POSCTL_LOCAL void posctl_upset_calibration(posctl_state* s) {
-  if (!posctl_in(s, POSCTL_MODE_CALIBRATING)) return;
+  if (!posctl_in(s, POSCTL_MODE_CALIBRATING)) {
+    return;
+  }
   if (s->calibration.high != 0u || s->calibration.stage == POSCTL_MEASURE) {
     posctl_fail_calibration(s);
   } else {
@@ -75,13 +77,15 @@ POSCTL_COLD POSCTL_LOCAL void posctl_upset_calibration(posctl_state* s) {
 
 /* Moves the set point towards `goal` for this long, as fast as suits the speed `scale`. It waits
  * for a caller whose set point is behind. Returns whether it has arrived. */
-POSCTL_LOCAL int posctl_ramp(posctl_state* s, posctl_real goal, posctl_real scale,
-                             posctl_real seconds) {
+POSCTL_LOCAL bool posctl_ramp(posctl_state* s, posctl_real goal, posctl_real scale,
+                              posctl_real seconds) {
   posctl_calibration* c = &s->calibration;
   const posctl_real wanted = POSCTL_RAMP_PER_PERIOD / POSCTL_PERIOD * scale * scale;
   const posctl_real most = seconds * posctl_clamp(wanted, 0, POSCTL_MAX_ACCELERATION);
-  if (!posctl_within(c->speed - s->reference, POSCTL_TRAVEL_TOLERANCE * scale)) return 0;
-  const int arrived = posctl_within(goal - c->speed, most);
+  if (!posctl_within(c->speed - s->reference, POSCTL_TRAVEL_TOLERANCE * scale)) {
+    return false;
+  }
+  const bool arrived = posctl_within(goal - c->speed, most);
   c->speed = arrived ? goal : c->speed + (goal > c->speed ? most : -most);
   return arrived;
 }
@@ -89,10 +93,14 @@ POSCTL_LOCAL int posctl_ramp(posctl_state* s, posctl_real goal, posctl_real scal
 /* The timer's part, while the start-up loop is in charge. */
 POSCTL_COLD POSCTL_LOCAL void posctl_start_calibration(posctl_state* s, posctl_real seconds) {
   posctl_upset_calibration(s);
-  if (!posctl_in(s, POSCTL_MODE_CALIBRATING)) return;
+  if (!posctl_in(s, POSCTL_MODE_CALIBRATING)) {
+    return;
+  }
   (void)posctl_ramp(s, POSCTL_LOW_SPEED, POSCTL_LOW_SPEED, seconds);
   s->calibration.waited += (posctl_real)POSCTL_MAX_WAIT_PERIODS / POSCTL_MAX_START_TIME * seconds;
-  if (s->calibration.waited > (posctl_real)POSCTL_MAX_WAIT_PERIODS) posctl_fail_calibration(s);
+  if (s->calibration.waited > (posctl_real)POSCTL_MAX_WAIT_PERIODS) {
+    posctl_fail_calibration(s);
+  }
 }
 
 /* Where the lateness at the low (0) or the high (1) speed is added up. */
@@ -109,7 +117,9 @@ POSCTL_LOCAL void posctl_measured_period(posctl_state* s) {
     c->mean[c->high] = 0;
   }
   c->mean[c->high] += c->period_sum / ((posctl_real)POSCTL_MEASURE_PERIODS * edges);
-  if (++c->done < POSCTL_MEASURE_PERIODS) return;
+  if (++c->done < POSCTL_MEASURE_PERIODS) {
+    return;
+  }
   c->drift[c->high] =
       (c->period_sum - c->first_sum) / ((posctl_real)(POSCTL_MEASURE_PERIODS - 1) * edges * edges);
   posctl_enter_stage(s, c->high != 0u ? POSCTL_COMPARE : POSCTL_TRAVEL);
@@ -126,14 +136,20 @@ POSCTL_LOCAL void posctl_end_calibration_period(posctl_state* s) {
                  !posctl_in(s, POSCTL_MODES_WITHOUT_ANGLE);
   if (c->following == 0u) {
     c->waited += (posctl_real)(1 + c->done);
-    if (c->stage != POSCTL_TRAVEL) posctl_enter_stage(s, POSCTL_SETTLE);
-    if (c->waited > (posctl_real)POSCTL_MAX_WAIT_PERIODS) posctl_fail_calibration(s);
+    if (c->stage != POSCTL_TRAVEL) {
+      posctl_enter_stage(s, POSCTL_SETTLE);
+    }
+    if (c->waited > (posctl_real)POSCTL_MAX_WAIT_PERIODS) {
+      posctl_fail_calibration(s);
+    }
   } else if (c->stage == POSCTL_TRAVEL) {
     c->waited = 0;
   } else if (c->stage == POSCTL_MEASURE) {
     posctl_measured_period(s);
   } else if (++c->done == POSCTL_SETTLE_PERIODS) {
     posctl_enter_stage(s, POSCTL_MEASURE);
+  } else {
+    /* Still settling. */
   }
   c->period_sum = 0;
 }
@@ -153,7 +169,9 @@ POSCTL_LOCAL void posctl_compare(posctl_state* s) {
   const posctl_real high = posctl_lateness(s, 1, c->done);
   posctl_sums(s, 1)[c->done] = high;
   s->scratch[c->done] = (high - low) / (1 + low);
-  if (++c->done < POSCTL_MEMORY) return;
+  if (++c->done < POSCTL_MEMORY) {
+    return;
+  }
   posctl_enter_stage(s, POSCTL_SOLVE);
   c->ripple = 0;
   c->offset = 0;
@@ -163,9 +181,12 @@ POSCTL_LOCAL void posctl_compare(posctl_state* s) {
 POSCTL_LOCAL void posctl_solve(posctl_state* s) {
   posctl_calibration* c = &s->calibration;
   for (int32_t i = 0; i < POSCTL_TERMS_PER_STEP && c->terms < POSCTL_MEMORY; ++i, ++c->terms) {
-    c->ripple += posctl_separation[c->terms] * s->scratch[posctl_wrap(c->done - c->terms)];
+    c->ripple +=
+        POSCTL_READ(posctl_separation, c->terms) * s->scratch[posctl_wrap(c->done - c->terms)];
   }
-  if (c->terms < POSCTL_MEMORY) return;
+  if (c->terms < POSCTL_MEMORY) {
+    return;
+  }
   posctl_real* width = &posctl_sums(s, 1)[c->done];
   *width += (1 + *width) * c->ripple;
   c->offset += *width;
@@ -176,14 +197,16 @@ POSCTL_LOCAL void posctl_solve(posctl_state* s) {
   } else if (++c->done == POSCTL_MEMORY) {
     s->first_width = POSCTL_MEMORY - s->first_width;
     posctl_abandon_calibration(s);
-    posctl_set_mode(s, POSCTL_MODE_CALIBRATED, 1);
+    posctl_set_mode(s, POSCTL_MODE_CALIBRATED, true);
+  } else {
+    /* On to the next edge. */
   }
 }
 
 /* The step's part. `speed` is as it was measured at this edge, not corrected. */
 POSCTL_LOCAL void posctl_calibration_step(posctl_state* s, int32_t edge, posctl_real speed) {
   posctl_calibration* c = &s->calibration;
-  const posctl_real lateness = (c->speed - speed) / speed;
+  const posctl_real lateness = speed > 0 ? (c->speed - speed) / speed : 1;
   posctl_real* sum = &posctl_sums(s, c->high)[edge];
   if (!posctl_within(c->speed - s->reference, POSCTL_FOREIGN_SET_POINT * POSCTL_HIGH_SPEED)) {
     posctl_fail_calibration(s);
@@ -201,7 +224,11 @@ POSCTL_LOCAL void posctl_calibration_step(posctl_state* s, int32_t edge, posctl_
                posctl_ramp(s, c->high != 0u ? POSCTL_HIGH_SPEED : POSCTL_LOW_SPEED, c->speed,
                            POSCTL_SAMPLE_ANGLE / speed)) {
       posctl_enter_stage(s, POSCTL_SETTLE);
+    } else {
+      /* Still on the way. */
     }
-    if (s->angle == 0 && posctl_in(s, POSCTL_MODE_CALIBRATING)) posctl_end_calibration_period(s);
+    if (s->angle == 0 && posctl_in(s, POSCTL_MODE_CALIBRATING)) {
+      posctl_end_calibration_period(s);
+    }
   }
 }

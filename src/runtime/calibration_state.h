@@ -10,7 +10,7 @@ typedef struct {
   posctl_real offset;     /* of the edges solved so far, in pitches */
   int32_t done;           /* periods or edges, in this stage */
   int32_t terms;          /* in that sum */
-  uint8_t stage;
-  uint8_t high;      /* 0 at the low speed, 1 at the high one */
-  uint8_t following; /* whether the shaft kept to the set point in the last period */
+  uint_least8_t stage;
+  uint_least8_t high;      /* 0 at the low speed, 1 at the high one */
+  uint_least8_t following; /* whether the shaft kept to the set point in the last period */
 } posctl_calibration;

@@ -15,20 +15,30 @@ posctl_real posctl_capture(posctl_state* s, uint32_t ticks) {
   s->capture = ticks;
   s->history = POSCTL_ONE_EDGE;
   s->interval = history == POSCTL_NO_EDGE ? 0u : interval;
-  if (s->interval == 0u) return s->events & POSCTL_EVENT_BAD ? 0 : s->speed;
+  if (s->interval == 0u) {
+    return posctl_bad_sample(s) ? 0 : s->speed;
+  }
 
   /* After steady intervals, one of a few times their length means that edges were missed. On a
    * wheel with a gap, the step sees to that. */
   if (POSCTL_MISSING_EDGES == 0 && history == POSCTL_STEADY_EDGES &&
       !posctl_in(s, POSCTL_MODE_START)) {
     const uint32_t times = (interval + before / 2u) / before;
-    if (times >= 2u && times <= POSCTL_MAX_MISSED_EDGES + 1u) each = interval / times;
-    if (each != interval) edges = times;
+    if (times >= 2u && times <= POSCTL_MAX_MISSED_EDGES + 1u) {
+      each = interval / times;
+    }
+    if (each != interval) {
+      edges = times;
+    }
   }
   const uint32_t tolerance = before / POSCTL_ALIKE_PARTS;
   if (each + tolerance >= before && each <= before + tolerance) {
-    if (edges == 1u) s->history = POSCTL_STEADY_EDGES;
-    if (edges > 1u) posctl_skip(s, edges - 1u);
+    if (edges == 1u) {
+      s->history = POSCTL_STEADY_EDGES;
+    }
+    if (edges > 1u) {
+      posctl_skip(s, edges - 1u);
+    }
     s->interval = each;
     return (posctl_real)edges * POSCTL_SPEED_TICKS / (posctl_real)interval;
   }

@@ -46,31 +46,65 @@ enum {
 /* If each is below the one before, within this one, or slow learning would pass for none. */
 #define POSCTL_FALLING_SPREAD POSCTL_REAL(1.25)
 
+/* For each real that a caller passes. Where the compiler may take every number to be finite, NaN
+ * and infinity are told by their bits, and become a number that every check finds too large. */
+POSCTL_LOCAL posctl_real posctl_finite(posctl_real x) {
+#if !POSCTL_KEEPS_NAN
+  const uint32_t exponent = 0x7F800000u;
+  volatile union {
+    float real;
+    uint32_t bits;
+  } value;
+  value.real = (float)x;
+  if ((value.bits & exponent) == exponent) {
+    return POSCTL_REAL(1e15);
+  }
+#endif
+  return x;
+}
+
 /* False for NaN and infinity too. */
-POSCTL_LOCAL int posctl_within(posctl_real x, posctl_real limit) { return x * x <= limit * limit; }
+POSCTL_LOCAL bool posctl_within(posctl_real x, posctl_real limit) { return x * x <= limit * limit; }
 
 /* NaN gives low. */
 POSCTL_LOCAL posctl_real posctl_clamp(posctl_real x, posctl_real low, posctl_real high) {
-  if (x > high) return high;
+  if (x > high) {
+    return high;
+  }
   return x >= low ? x : low;
 }
 
 /* Volatile, so that the compiler does not turn the loop into a call to memset. */
 POSCTL_LOCAL void posctl_clear(volatile posctl_real* values, int32_t n) {
-  for (int32_t i = 0; i < n; ++i) values[i] = 0;
+  for (int32_t i = 0; i < n; ++i) {
+    values[i] = 0;
+  }
 }
 
 /* Volatile, so that the compiler does not turn the loop into a call to memcpy. */
 POSCTL_LOCAL void posctl_copy(volatile posctl_real* to, const posctl_real* from, int32_t n) {
-  for (int32_t i = 0; i < n; ++i) to[i] = from[i];
+  for (int32_t i = 0; i < n; ++i) {
+    to[i] = from[i];
+  }
+}
+
+/* The same from a table. */
+POSCTL_LOCAL void posctl_load(volatile posctl_real* to, const posctl_real* from, int32_t n) {
+  for (int32_t i = 0; i < n; ++i) {
+    to[i] = POSCTL_READ(from, i);
+  }
 }
 
 /* Whether any of these bits of mode is set. */
-POSCTL_LOCAL int posctl_in(const posctl_state* s, unsigned modes) {
+POSCTL_LOCAL bool posctl_in(const posctl_state* s, unsigned modes) {
   return (s->mode & modes) != 0u;
 }
 
-POSCTL_LOCAL void posctl_set_mode(posctl_state* s, unsigned modes, int set) {
+POSCTL_LOCAL bool posctl_bad_sample(const posctl_state* s) {
+  return (s->events & POSCTL_EVENT_BAD) != 0u;
+}
+
+POSCTL_LOCAL void posctl_set_mode(posctl_state* s, unsigned modes, bool set) {
   s->mode = (uint16_t)(set ? s->mode | modes : s->mode & ~modes);
 }
 
@@ -78,7 +112,7 @@ POSCTL_LOCAL void posctl_set_mode(posctl_state* s, unsigned modes, int set) {
  * jump that is allowed shrinks to nothing at POSCTL_SPEED_LIMIT, so that one comparison refuses
  * NaN, infinity and all that is too large. x replaces that value: a real jump is believed a call
  * later. */
-POSCTL_LOCAL int posctl_confirm(posctl_real* before, posctl_real x, posctl_real slack) {
+POSCTL_LOCAL bool posctl_confirm(posctl_real* before, posctl_real x, posctl_real slack) {
   const posctl_real shrink = POSCTL_MAX_JUMP_SHARE / (POSCTL_SPEED_LIMIT * POSCTL_SPEED_LIMIT);
   const posctl_real product = x * *before;
   const posctl_real jump = x - *before;
@@ -95,22 +129,17 @@ POSCTL_LOCAL posctl_real posctl_screen_reference(posctl_state* s, posctl_real re
     s->bad_set_points = 0;
     return reference;
   }
-  if (s->bad_set_points >= POSCTL_MAX_BAD_SET_POINTS) return 0;
+  if (s->bad_set_points >= POSCTL_MAX_BAD_SET_POINTS) {
+    return 0;
+  }
   ++s->bad_set_points;
   return s->reference;
 }
 
-/* Follows that set point, and returns its change. */
-POSCTL_LOCAL posctl_real posctl_take_reference(posctl_state* s, posctl_real reference) {
-  const posctl_real before = s->reference;
-  s->reference = posctl_screen_reference(s, reference, POSCTL_REFERENCE_SLACK);
-  return s->reference - before;
-}
-
 /* Adds a squared error to this period's energy, or opens the next period with it. */
-POSCTL_LOCAL void posctl_watch(posctl_state* s, int next_period, posctl_real error) {
+POSCTL_LOCAL void posctl_watch(posctl_state* s, bool next_period, posctl_real error) {
   if (next_period) {
-    s->slot = (uint8_t)((s->slot + 1u) % POSCTL_WATCHED_PERIODS);
+    s->slot = (uint_least8_t)((s->slot + 1u) % POSCTL_WATCHED_PERIODS);
     s->energy[s->slot] = error * error;
   } else {
     s->energy[s->slot] = POSCTL_MAC(s->energy[s->slot], error, error);
@@ -119,13 +148,15 @@ POSCTL_LOCAL void posctl_watch(posctl_state* s, int next_period, posctl_real err
 
 /* A negative energy stands for a period that has not been seen. */
 POSCTL_COLD POSCTL_LOCAL void posctl_restart_watch(posctl_state* s) {
-  for (int32_t i = 1; i < POSCTL_WATCHED_PERIODS; ++i) s->energy[i] = -1;
+  for (int32_t i = 1; i < POSCTL_WATCHED_PERIODS; ++i) {
+    s->energy[i] = -1;
+  }
   s->energy[0] = 0;
   s->slot = 0;
 }
 
 POSCTL_LOCAL void posctl_init_common(posctl_state* s, posctl_real speed) {
-  s->reference = posctl_within(speed, POSCTL_SPEED_LIMIT) ? speed : 0;
+  s->reference = posctl_within(posctl_finite(speed), POSCTL_SPEED_LIMIT) ? speed : 0;
   s->asked = s->reference;
   s->speed = s->reference;
   s->output = 0;
@@ -139,21 +170,11 @@ POSCTL_LOCAL void posctl_init_common(posctl_state* s, posctl_real speed) {
 }
 
 POSCTL_COLD void posctl_set_learning(posctl_state* s, int on) {
-  posctl_set_mode(s, POSCTL_MODE_FROZEN, !on);
-}
-
-/* The first pulse records where the index is; later ones put the angle back there. Returns whether
- * that moved it. */
-POSCTL_LOCAL int posctl_align(posctl_state* s) {
-  const int moved = s->mark >= 0 && s->mark != s->angle;
-  if (moved) s->angle = s->mark;
-  s->mark = s->angle;
-  posctl_set_mode(s, POSCTL_MODE_UNALIGNED, 0);
-  return moved;
+  posctl_set_mode(s, POSCTL_MODE_FROZEN, on == 0);
 }
 
 /* Whether the energies of the last 7 periods are alike. Below `quiet` it is all noise. */
-POSCTL_LOCAL int posctl_steady(const posctl_state* s, posctl_real quiet) {
+POSCTL_LOCAL bool posctl_steady(const posctl_state* s, posctl_real quiet) {
   posctl_real least = s->energy[(s->slot + 1u) % POSCTL_WATCHED_PERIODS];
   posctl_real most = least;
   posctl_real spread = POSCTL_FALLING_SPREAD;
@@ -164,7 +185,9 @@ POSCTL_LOCAL int posctl_steady(const posctl_state* s, posctl_real quiet) {
     } else {
       spread = POSCTL_STEADY_SPREAD;
     }
-    if (energy > most) most = energy;
+    if (energy > most) {
+      most = energy;
+    }
   }
   return least >= 0 && most <= spread * least + quiet;
 }
@@ -185,13 +208,29 @@ POSCTL_LOCAL unsigned posctl_common_status(const posctl_state* s, posctl_real re
       status |= POSCTL_CONVERGED;
     } else if (!posctl_in(s, POSCTL_MODE_FROZEN)) {
       status |= POSCTL_LEARNING;
+    } else {
+      /* Frozen, it is not learning. */
     }
+  } else {
+    /* The memory is not at work, so it is neither. */
   }
-  if (s->events & POSCTL_EVENT_BAD) status |= POSCTL_BAD_SAMPLE;
-  if (s->bad_set_points != 0u) status |= POSCTL_BAD_SET_POINT;
-  if (posctl_in(s, POSCTL_MODE_START)) status |= POSCTL_STARTING;
-  if (posctl_in(s, POSCTL_MODES_WITHOUT_ANGLE)) status |= POSCTL_UNALIGNED;
-  if (posctl_in(s, POSCTL_MODES_OF_FAULT)) status |= POSCTL_FAULT;
-  if (posctl_in(s, POSCTL_MODE_CALIBRATED)) status |= POSCTL_CALIBRATED;
+  if (posctl_bad_sample(s)) {
+    status |= POSCTL_BAD_SAMPLE;
+  }
+  if (s->bad_set_points != 0u) {
+    status |= POSCTL_BAD_SET_POINT;
+  }
+  if (posctl_in(s, POSCTL_MODE_START)) {
+    status |= POSCTL_STARTING;
+  }
+  if (posctl_in(s, POSCTL_MODES_WITHOUT_ANGLE)) {
+    status |= POSCTL_UNALIGNED;
+  }
+  if (posctl_in(s, POSCTL_MODES_OF_FAULT)) {
+    status |= POSCTL_FAULT;
+  }
+  if (posctl_in(s, POSCTL_MODE_CALIBRATED)) {
+    status |= POSCTL_CALIBRATED;
+  }
   return status;
 }

@@ -6,6 +6,6 @@ posctl_real energy[8]; /* the sum of squared errors in each of the last periods 
 int32_t angle;         /* the place in the period */
 int32_t mark;          /* the angle at the index pulse; -1 until one is seen */
 uint16_t mode;
-uint8_t events;
-uint8_t slot;           /* of this period in energy */
-uint8_t bad_set_points; /* in a row */
+uint_least8_t events;
+uint_least8_t slot;           /* of this period in energy */
+uint_least8_t bad_set_points; /* in a row */

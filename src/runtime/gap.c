@@ -8,19 +8,23 @@
 POSCTL_LOCAL posctl_real posctl_cross_gap(posctl_state* s, posctl_real reference,
                                           posctl_real speed) {
   const posctl_real places = (posctl_real)(POSCTL_MISSING_EDGES + 1);
-  const int found = (places + 1) / 2 * speed < s->speed && s->speed < 3 * places / 2 * speed;
+  const bool found = (places + 1) / 2 * speed < s->speed && s->speed < 3 * places / 2 * speed;
   const int32_t past = (s->angle + POSCTL_MISSING_EDGES) % POSCTL_GAP_SPACING;
   if (posctl_in(s, POSCTL_MODE_NO_GAP)) {
-    if (!found) return speed;
+    if (!found) {
+      return speed;
+    }
     s->angle += 2 * past < POSCTL_GAP_SPACING ? -past : POSCTL_GAP_SPACING - past;
     s->angle = posctl_wrap(s->angle) % POSCTL_MEMORY;
-    posctl_set_mode(s, POSCTL_MODE_NO_GAP, 0);
+    posctl_set_mode(s, POSCTL_MODE_NO_GAP, false);
   } else if (found != (past == 0)) {
     posctl_back_off(s, POSCTL_MODE_NO_GAP);
     posctl_slip(s);
     return speed;
-  } else if (!found) {
-    return speed;
+  } else {
+    if (!found) {
+      return speed;
+    }
   }
   for (int32_t i = 0; i < POSCTL_MISSING_EDGES; ++i) {
     (void)posctl_sample(s, reference, places * speed);

@@ -8,8 +8,8 @@
  * its strikes again, it is the cause, and is switched off for good. */
 enum {
   POSCTL_MAX_STRIKES = 6,       /* a load step earns 4 at most: two periods of growth */
-  POSCTL_TRIAL_PERIODS = 4,     /* one to fade, one to settle and two to measure */
-  POSCTL_PROBATION_PERIODS = 16 /* from the start of a trial: time for twice the strikes after it */
+  POSCTL_TRIAL_PERIODS = 5,     /* one to fade out, one to settle, two to measure, one to fade in */
+  POSCTL_PROBATION_PERIODS = 17 /* from the start of a trial: time for twice the strikes after it */
 };
 
 /* Factors on the ripple's energy. */
@@ -26,16 +26,22 @@ enum {
 #define POSCTL_WORST_RIPPLE POSCTL_REAL(1e30)
 
 /* With nothing learned, the first period shows the ripple without compensation. */
-POSCTL_COLD POSCTL_LOCAL void posctl_restart_guard(posctl_state* s, int memory_is_empty) {
+POSCTL_COLD POSCTL_LOCAL void posctl_restart_guard(posctl_state* s, bool memory_is_empty) {
   posctl_restart_period(s);
-  posctl_set_mode(s, POSCTL_MODE_TRIAL, 0);
+  posctl_set_mode(s, POSCTL_MODE_TRIAL, false);
   s->ripple = 0;
   s->ripple_before = 0;
   s->allowed_ripple = posctl_harmless_ripple(s);
   s->period_reference = s->reference;
   s->strikes = 0;
-  s->trial_periods = memory_is_empty ? 1u : 0u;
+  s->trial_periods = memory_is_empty ? 2u : 0u;
   s->probation_periods = 0;
+}
+
+/* Whether there is any sign of harm. */
+POSCTL_LOCAL bool posctl_in_doubt(const posctl_state* s) {
+  return s->strikes != 0u || s->probation_periods != 0u ||
+         POSCTL_CONVERGED_MARGIN * s->ripple > s->allowed_ripple;
 }
 
 POSCTL_LOCAL void posctl_close_period(posctl_state* s) {
@@ -50,7 +56,7 @@ POSCTL_LOCAL void posctl_close_period(posctl_state* s) {
 POSCTL_LOCAL void posctl_record_period(posctl_state* s) {
   const posctl_real mean = s->mean_error;
   s->energy[s->slot] = POSCTL_MAC(s->ripple, (posctl_real)POSCTL_MEMORY * mean, mean);
-  posctl_watch(s, 1, 0);
+  posctl_watch(s, true, 0);
 }
 
 /* A memory that copies the sensor's error does harm that the sensor cannot show; only its size
@@ -59,7 +65,9 @@ POSCTL_LOCAL void posctl_weigh_memory(posctl_state* s) {
   const posctl_real shift = s->memory_sum * (1 / (posctl_real)POSCTL_MEMORY);
   const posctl_real energy = POSCTL_MAC(s->memory_energy, -2 * shift, s->memory_sum);
   const posctl_real limit = posctl_plausible_rms(s);
-  if (energy > (posctl_real)POSCTL_MEMORY * limit * limit) s->ripple = POSCTL_WORST_RIPPLE;
+  if (energy > (posctl_real)POSCTL_MEMORY * limit * limit) {
+    s->ripple = POSCTL_WORST_RIPPLE;
+  }
   s->level += shift;
   s->memory_sum = 0;
   s->memory_energy = 0;
@@ -69,12 +77,16 @@ POSCTL_LOCAL void posctl_count_strikes(posctl_state* s) {
   if (s->ripple <= s->allowed_ripple) {
     s->strikes = 0;
   } else if (s->ripple > POSCTL_DYING * s->ripple_before) {
-    s->strikes = (uint8_t)(s->strikes + (s->ripple > POSCTL_GROWING * s->ripple_before ? 2 : 1));
+    ++s->strikes;
+    if (s->ripple > POSCTL_GROWING * s->ripple_before) {
+      ++s->strikes;
+    }
+  } else {
+    /* It is dying away. */
   }
 }
 
-POSCTL_LOCAL void posctl_excuse(posctl_state* s) {
-  if (posctl_in(s, POSCTL_MODES_NOT_PLAYING)) s->strikes = 0;
+POSCTL_LOCAL void posctl_excuse_set_point(posctl_state* s) {
   if (!posctl_within(s->reference - s->period_reference, POSCTL_MOVED * s->reference)) {
     s->strikes = 0;
     s->probation_periods = 0;
@@ -85,31 +97,58 @@ POSCTL_LOCAL void posctl_excuse(posctl_state* s) {
 POSCTL_LOCAL void posctl_update_allowance(posctl_state* s) {
   if (s->trial_periods == 0u) {
     const posctl_real relapse = POSCTL_RELAPSE * s->ripple;
-    if (relapse < s->allowed_ripple) s->allowed_ripple = relapse;
-  } else if (--s->trial_periods == 0u) {
+    if (relapse < s->allowed_ripple) {
+      s->allowed_ripple = relapse;
+    }
+  } else if (s->trial_periods == 2u) {
     s->allowed_ripple = POSCTL_HARM * (s->ripple > s->ripple_before ? s->ripple : s->ripple_before);
-    posctl_set_mode(s, POSCTL_MODE_TRIAL, 0);
+  } else {
+    /* What is being measured is not ready, or has been taken. */
+  }
+}
+
+POSCTL_LOCAL void posctl_advance_trial(posctl_state* s) {
+  if (s->trial_periods == 0u) {
+    return;
+  }
+  --s->trial_periods;
+  if (s->trial_periods == 0u) {
+    posctl_set_mode(s, POSCTL_MODE_TRIAL, false);
+    posctl_fade_out_from(s, s->fade);
+  }
+  if (s->trial_periods == 1u && (s->mode & POSCTL_MODES_NOT_PLAYING) == POSCTL_MODE_TRIAL) {
+    s->fade_step = 1 / (posctl_real)POSCTL_MEMORY;
   }
 }
 
 POSCTL_LOCAL void posctl_open_period(posctl_state* s) {
   const posctl_real harmless = posctl_harmless_ripple(s);
-  if (s->allowed_ripple < harmless) s->allowed_ripple = harmless;
+  if (s->allowed_ripple < harmless) {
+    s->allowed_ripple = harmless;
+  }
   s->ripple_before = s->ripple;
 }
 
+/* A memory that is not being played is not to blame. */
 POSCTL_LOCAL void posctl_pass_verdict(posctl_state* s) {
+  if (posctl_in(s, POSCTL_MODES_NOT_PLAYING)) {
+    s->strikes = 0;
+  }
   if (s->strikes < POSCTL_MAX_STRIKES) {
-    if (s->probation_periods != 0u) --s->probation_periods;
+    if (s->probation_periods != 0u) {
+      --s->probation_periods;
+    }
     return;
   }
   s->strikes = 0;
   if (!POSCTL_USES_BACK_OFF) {
-    posctl_set_mode(s, POSCTL_MODE_ALARM, 1);
+    posctl_set_mode(s, POSCTL_MODE_ALARM, true);
   } else if (s->probation_periods != 0u) {
-    posctl_back_off(s, POSCTL_MODE_FAULT);
+    posctl_fade_out_from(s, 1);
+    posctl_set_mode(s, POSCTL_MODE_FAULT, true);
   } else {
-    posctl_back_off(s, POSCTL_MODE_TRIAL);
+    posctl_fade_out_from(s, 1);
+    posctl_set_mode(s, POSCTL_MODE_TRIAL, true);
     s->trial_periods = POSCTL_TRIAL_PERIODS;
     s->probation_periods = POSCTL_PROBATION_PERIODS;
   }
@@ -117,6 +156,8 @@ POSCTL_LOCAL void posctl_pass_verdict(posctl_state* s) {
 
 /* What did harm is dropped. The load that it carried is kept. */
 POSCTL_COLD POSCTL_LOCAL void posctl_forget(posctl_state* s) {
-  for (int32_t i = 0; i < POSCTL_MEMORY; ++i) s->memory[i] = s->level;
-  posctl_restart_guard(s, 1);
+  for (int32_t i = 0; i < POSCTL_MEMORY; ++i) {
+    s->memory[i] = s->level;
+  }
+  posctl_restart_guard(s, true);
 }

@@ -12,6 +12,9 @@
 #define POSCTL_LOCAL
 #define POSCTL_COLD
 #define POSCTL_UNROLL
+#define POSCTL_KEEPS_NAN 1
+#define POSCTL_READ(table, i) ((table)[i])
+#define POSCTL_READ_BITS(table, i) ((table)[i])
 #define POSCTL_ABS(x) std::abs(x)
 #define POSCTL_MAC(sum, a, b) ((sum) + (a) * (b))
 #define POSCTL_REAL(literal) static_cast<posctl_real>(literal)

@@ -26,8 +26,9 @@ enum {
   POSCTL_RECORD_PERIOD,
   POSCTL_WEIGH_MEMORY,
   POSCTL_COUNT_STRIKES,
-  POSCTL_EXCUSE,
+  POSCTL_EXCUSE_SET_POINT,
   POSCTL_UPDATE_ALLOWANCE,
+  POSCTL_ADVANCE_TRIAL,
   POSCTL_PASS_VERDICT,
   POSCTL_OPEN_PERIOD,
   POSCTL_CHORES
@@ -43,7 +44,9 @@ POSCTL_LOCAL void posctl_review(posctl_state* s) {
         posctl_close_period(s);
         break;
       case POSCTL_FIND_TRIM:
-        if (posctl_in(s, POSCTL_MODES_TRIMMED)) posctl_find_trim(s);
+        if (posctl_in(s, POSCTL_MODES_TRIMMED)) {
+          posctl_find_trim(s);
+        }
         break;
       case POSCTL_APPLY_TRIM:
         posctl_apply_trim(s);
@@ -57,11 +60,14 @@ POSCTL_LOCAL void posctl_review(posctl_state* s) {
       case POSCTL_COUNT_STRIKES:
         posctl_count_strikes(s);
         break;
-      case POSCTL_EXCUSE:
-        posctl_excuse(s);
+      case POSCTL_EXCUSE_SET_POINT:
+        posctl_excuse_set_point(s);
         break;
       case POSCTL_UPDATE_ALLOWANCE:
         posctl_update_allowance(s);
+        break;
+      case POSCTL_ADVANCE_TRIAL:
+        posctl_advance_trial(s);
         break;
       case POSCTL_PASS_VERDICT:
         posctl_pass_verdict(s);

@@ -11,9 +11,10 @@ POSCTL_COLD POSCTL_LOCAL void posctl_slip(posctl_state* s) {
 POSCTL_LOCAL posctl_real posctl_sample(posctl_state* s, posctl_real reference,
                                        posctl_real measured) {
   const int32_t cell = s->angle;
-  posctl_real speed = measured;
 #if POSCTL_HAS_WIDTHS
-  speed = posctl_correct(s, measured);
+  const posctl_real speed = posctl_correct(s, measured);
+#else
+  const posctl_real speed = measured;
 #endif
   if (posctl_in(s, POSCTL_MODE_START)) {
     (void)posctl_screen(s, speed);
@@ -24,7 +25,9 @@ POSCTL_LOCAL posctl_real posctl_sample(posctl_state* s, posctl_real reference,
   posctl_advance(s);
   posctl_review(s);
 #if POSCTL_HAS_CALIBRATION
-  if (posctl_in(s, POSCTL_MODE_CALIBRATING)) posctl_calibration_step(s, cell, measured);
+  if (posctl_in(s, POSCTL_MODE_CALIBRATING)) {
+    posctl_calibration_step(s, cell, measured);
+  }
 #endif
   return s->output;
 }

@@ -5,9 +5,28 @@ POSCTL_LOCAL void posctl_advance(posctl_state* s) {
   s->angle = s->angle == POSCTL_MEMORY - 1 ? 0 : s->angle + 1;
 }
 
+/* The first pulse records where the index is; later ones put the angle back there. Returns whether
+ * that moved it. */
+POSCTL_LOCAL bool posctl_align(posctl_state* s) {
+  const bool moved = s->mark >= 0 && s->mark != s->angle;
+  if (moved) {
+    s->angle = s->mark;
+  }
+  s->mark = s->angle;
+  posctl_set_mode(s, POSCTL_MODE_UNALIGNED, false);
+  return moved;
+}
+
+/* Follows the set point as far as it is believed, and returns its change. */
+POSCTL_LOCAL posctl_real posctl_take_reference(posctl_state* s, posctl_real reference) {
+  const posctl_real before = s->reference;
+  s->reference = posctl_screen_reference(s, reference, POSCTL_REFERENCE_SLACK);
+  return s->reference - before;
+}
+
 /* Takes a sample, and returns whether it is believed. */
-POSCTL_LOCAL int posctl_screen(posctl_state* s, posctl_real speed) {
-  const int believed = posctl_confirm(&s->speed, speed, POSCTL_SPEED_SLACK);
+POSCTL_LOCAL bool posctl_screen(posctl_state* s, posctl_real speed) {
+  const bool believed = posctl_confirm(&s->speed, speed, POSCTL_SPEED_SLACK);
   s->events = believed ? POSCTL_EVENT_SAMPLE : POSCTL_EVENT_SAMPLE | POSCTL_EVENT_BAD;
   return believed;
 }
@@ -15,7 +34,9 @@ POSCTL_LOCAL int posctl_screen(posctl_state* s, posctl_real speed) {
 /* Takes a sample, and returns its error. One that is not believed counts as no error. */
 POSCTL_LOCAL posctl_real posctl_take_error(posctl_state* s, posctl_real expected,
                                            posctl_real speed) {
-  if (!posctl_screen(s, speed)) return 0;
+  if (!posctl_screen(s, speed)) {
+    return 0;
+  }
   const posctl_real error = expected - speed;
   s->error_sum += error;
   s->error_energy = POSCTL_MAC(s->error_energy, error, error);
@@ -29,18 +50,23 @@ POSCTL_LOCAL void posctl_note_played(posctl_state* s, posctl_real played) {
   s->memory_energy = POSCTL_MAC(s->memory_energy, swing, swing);
 }
 
-/* What is played in place of this value of the memory: less of its ripple at each sample, and after
- * a period only its mean. */
-POSCTL_LOCAL posctl_real posctl_fade_out(posctl_state* s, posctl_real stored) {
-  s->fade -= 1 / (posctl_real)POSCTL_MEMORY;
-  if (s->fade > 0) return POSCTL_MAC(s->level, s->fade, stored - s->level);
-  return s->level;
+/* What is played in place of this value of the memory: its mean, and a share of its ripple that
+ * takes a period to fade out or in. */
+POSCTL_LOCAL posctl_real posctl_fade(posctl_state* s, posctl_real stored) {
+  const posctl_real share = s->fade + s->fade_step;
+  s->fade = share > 0 ? share : 0;
+  return POSCTL_MAC(s->level, s->fade, stored - s->level);
+}
+
+POSCTL_LOCAL void posctl_fade_out_from(posctl_state* s, posctl_real share) {
+  s->fade = share;
+  s->fade_step = -1 / (posctl_real)POSCTL_MEMORY;
 }
 
 /* Enters a mode in which the memory is not played, without a bump. */
 POSCTL_LOCAL void posctl_back_off(posctl_state* s, unsigned mode) {
-  if (!posctl_in(s, POSCTL_MODES_NOT_PLAYING)) s->fade = 1;
-  posctl_set_mode(s, mode, 1);
+  posctl_fade_out_from(s, posctl_in(s, POSCTL_MODES_NOT_PLAYING) ? s->fade : 1);
+  posctl_set_mode(s, mode, true);
 }
 
 /* The sums over this period no longer mean anything. */
@@ -54,7 +80,9 @@ POSCTL_COLD POSCTL_LOCAL void posctl_restart_period(posctl_state* s) {
 
 POSCTL_COLD POSCTL_LOCAL posctl_real posctl_mean(const posctl_real* memory) {
   posctl_real sum = 0;
-  for (int32_t i = 0; i < POSCTL_MEMORY; ++i) sum += memory[i];
+  for (int32_t i = 0; i < POSCTL_MEMORY; ++i) {
+    sum += memory[i];
+  }
   return sum / (posctl_real)POSCTL_MEMORY;
 }
 

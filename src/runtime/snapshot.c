@@ -6,7 +6,9 @@ POSCTL_LOCAL uint32_t posctl_hash(uint32_t sum, uint32_t value) {
 POSCTL_LOCAL uint32_t posctl_hash_cells(uint32_t sum, const posctl_real* cells) {
   const unsigned char* bytes = (const unsigned char*)cells;
   const uint32_t length = (uint32_t)POSCTL_MEMORY * (uint32_t)sizeof *cells;
-  for (uint32_t i = 0; i < length; ++i) sum = posctl_hash(sum, bytes[i]);
+  for (uint32_t i = 0; i < length; ++i) {
+    sum = posctl_hash(sum, bytes[i]);
+  }
   return sum;
 }
 
@@ -14,7 +16,9 @@ POSCTL_LOCAL uint32_t posctl_hash_cells(uint32_t sum, const posctl_real* cells) 
 POSCTL_LOCAL uint32_t posctl_checksum(const posctl_saved* saved) {
   uint32_t sum = posctl_hash_cells(posctl_hash(saved->id, (uint32_t)saved->mark), saved->memory);
 #if POSCTL_HAS_CALIBRATION
-  if (saved->reserved != 0u) sum = posctl_hash_cells(sum, saved->widths);
+  if (saved->reserved != 0u) {
+    sum = posctl_hash_cells(sum, saved->widths);
+  }
 #endif
   return sum;
 }
@@ -24,7 +28,9 @@ POSCTL_COLD void posctl_save(const posctl_state* s, posctl_saved* saved) {
   saved->mark = s->mark;
   saved->reserved = 0;
   posctl_copy(saved->memory, s->memory, POSCTL_MEMORY);
-  if (posctl_in(s, POSCTL_MODE_FAULT)) posctl_clear(saved->memory, POSCTL_MEMORY);
+  if (posctl_in(s, POSCTL_MODE_FAULT)) {
+    posctl_clear(saved->memory, POSCTL_MEMORY);
+  }
 #if POSCTL_HAS_CALIBRATION
   posctl_clear(saved->widths, POSCTL_MEMORY);
   if (posctl_in(s, POSCTL_MODE_CALIBRATED)) {
@@ -36,26 +42,33 @@ POSCTL_COLD void posctl_save(const posctl_state* s, posctl_saved* saved) {
 }
 
 POSCTL_COLD int posctl_restore(posctl_state* s, const posctl_saved* saved) {
-  if (saved->id != POSCTL_ID && saved->id != POSCTL_EARLIER_ID) return 0;
-  if (saved->checksum != posctl_checksum(saved) || saved->mark >= POSCTL_MEMORY) return 0;
+  if (saved->id != POSCTL_ID && saved->id != POSCTL_EARLIER_ID) {
+    return 0;
+  }
+  if (saved->checksum != posctl_checksum(saved) || saved->mark >= POSCTL_MEMORY) {
+    return 0;
+  }
   posctl_expect(s, saved->memory);
   posctl_copy(s->memory, saved->memory, POSCTL_MEMORY);
 #if POSCTL_HAS_CALIBRATION
   posctl_abandon_calibration(s);
   posctl_set_mode(s, POSCTL_MODE_CALIBRATED, saved->reserved != 0u);
-  if (saved->reserved != 0u) posctl_copy(&s->widths[s->first_width], saved->widths, POSCTL_MEMORY);
+  (void)posctl_widths_known(s);
+  if (saved->reserved != 0u) {
+    posctl_copy(&s->widths[s->first_width], saved->widths, POSCTL_MEMORY);
+  }
 #endif
   /* A gap that comes once a period says where the zero is, with no index. */
   if (saved->mark >= 0 && POSCTL_GAP_SPACING != POSCTL_MEMORY) {
     if (s->mark < 0 || posctl_in(s, POSCTL_MODE_UNALIGNED)) {
-      posctl_set_mode(s, POSCTL_MODE_UNALIGNED, 1);
+      posctl_set_mode(s, POSCTL_MODE_UNALIGNED, true);
     } else {
       /* The index has been seen: keep the distance from it. */
       s->angle = (posctl_wrap(s->angle - s->mark) + saved->mark) % POSCTL_MEMORY;
     }
     s->mark = saved->mark;
   }
-  s->fade = 0;
-  posctl_restart_guard(s, 0);
+  posctl_fade_out_from(s, 0);
+  posctl_restart_guard(s, false);
   return 1;
 }

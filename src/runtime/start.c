@@ -6,15 +6,15 @@
 #define POSCTL_LONGEST_TICK POSCTL_REAL(1000.0)
 
 /* Whether this set point is high enough for the step to be in charge. */
-POSCTL_LOCAL int posctl_fast_enough(const posctl_state* s, posctl_real reference) {
-  const posctl_real least =
-      posctl_in(s, POSCTL_MODE_CALIBRATING) ? POSCTL_SLOWEST_SPEED : POSCTL_MIN_SPEED;
-  return reference >= (1 - POSCTL_RANGE_ROUNDING) * least;
+POSCTL_LOCAL bool posctl_fast_enough(const posctl_state* s, posctl_real reference) {
+  const posctl_real rounded_up = (1 + POSCTL_RANGE_ROUNDING) * reference;
+  return rounded_up >= POSCTL_MIN_SPEED ||
+         (posctl_in(s, POSCTL_MODE_CALIBRATING) && rounded_up >= POSCTL_SLOWEST_SPEED);
 }
 
 /* The speed, as well as it is known between samples. */
 POSCTL_LOCAL posctl_real posctl_estimate(const posctl_state* s) {
-  const posctl_real speed = s->events & POSCTL_EVENT_BAD ? s->shaped : s->speed;
+  const posctl_real speed = posctl_bad_sample(s) ? s->shaped : s->speed;
   const posctl_real widest = (posctl_real)(POSCTL_MISSING_EDGES + 1) * POSCTL_SAMPLE_ANGLE;
   /* With no edge for this long, the shaft cannot be faster than this. */
   return speed * s->idle > widest ? widest / s->idle : speed;
@@ -35,32 +35,38 @@ POSCTL_LOCAL void posctl_start(posctl_state* s, posctl_real seconds, posctl_real
   const posctl_real wanted =
       POSCTL_STEADY * s->shaped + scale * POSCTL_START_KP * error + s->start_integral + step;
   s->output = posctl_clamp(wanted, POSCTL_MIN_OUTPUT, POSCTL_MAX_OUTPUT);
-  if ((wanted - s->output) * step <= 0) s->start_integral += step;
+  if ((wanted - s->output) * step <= 0) {
+    s->start_integral += step;
+  }
 
   s->start_error += periods * (reference - speed);
   s->start_periods += periods;
-  if (s->start_periods < POSCTL_HANDOVER_PERIODS) return;
+  if (s->start_periods < POSCTL_HANDOVER_PERIODS) {
+    return;
+  }
   const posctl_real tolerance = POSCTL_HANDOVER_ERROR * reference;
   if (posctl_within(s->start_error, s->start_periods * tolerance) &&
-      posctl_within(reference - s->shaped, tolerance) && !(s->events & POSCTL_EVENT_BAD) &&
+      posctl_within(reference - s->shaped, tolerance) && !posctl_bad_sample(s) &&
       posctl_fast_enough(s, reference)) {
     posctl_resume(s, s->output - POSCTL_STEADY * reference);
     posctl_restart_period(s);
-    posctl_set_mode(s, POSCTL_MODE_START, 0);
+    posctl_set_mode(s, POSCTL_MODE_START, false);
     s->mean_error = 0;
-    s->fade = 0;
+    posctl_fade_out_from(s, 0);
   }
   s->start_error = 0;
   s->start_periods = 0;
 }
 
 POSCTL_COLD posctl_real posctl_timer(posctl_state* s, posctl_real reference, posctl_real seconds) {
-  const int sampled = (s->events & POSCTL_EVENT_SAMPLE) != 0;
-  if (!(seconds > 0 && seconds < POSCTL_LONGEST_TICK)) return s->output;
-  reference = posctl_screen_reference(s, reference, POSCTL_STOP_SLACK);
-  s->events = (uint8_t)(s->events & ~(unsigned)POSCTL_EVENT_SAMPLE);
+  const bool sampled = (s->events & POSCTL_EVENT_SAMPLE) != 0u;
+  if (!(posctl_finite(seconds) > 0 && posctl_finite(seconds) < POSCTL_LONGEST_TICK)) {
+    return s->output;
+  }
+  reference = posctl_screen_reference(s, posctl_finite(reference), POSCTL_STOP_SLACK);
+  s->events = (uint_least8_t)(s->events & ~(unsigned)POSCTL_EVENT_SAMPLE);
   s->idle = sampled ? 0 : s->idle + seconds;
-  const int stalled = s->idle >= POSCTL_STALL_TIME;
+  const bool stalled = s->idle >= POSCTL_STALL_TIME;
 #if POSCTL_HAS_CAPTURE
   /* The next interval would be short of a wrap of the capture timer. */
   if (s->idle + (stalled ? 2 * seconds : 0) > POSCTL_WRAP_TIME) {
@@ -71,18 +77,22 @@ POSCTL_COLD posctl_real posctl_timer(posctl_state* s, posctl_real reference, pos
   const posctl_real speed = posctl_estimate(s);
 
   if (!posctl_in(s, POSCTL_MODE_START)) {
-    if (!stalled && posctl_fast_enough(s, reference)) return s->output;
+    if (!stalled && posctl_fast_enough(s, reference)) {
+      return s->output;
+    }
     const posctl_real load = posctl_suspend(s);
     s->start_integral = stalled ? POSCTL_LOAD : load;
     s->shaped = speed;
-    posctl_set_mode(s, POSCTL_MODE_START, 1);
+    posctl_set_mode(s, POSCTL_MODE_START, true);
   }
   s->reference = reference;
 #if POSCTL_HAS_CALIBRATION
   posctl_start_calibration(s, seconds);
 #endif
   if (reference > 0) {
-    if (stalled || !(s->events & POSCTL_EVENT_BAD)) posctl_start(s, seconds, speed);
+    if (stalled || !posctl_bad_sample(s)) {
+      posctl_start(s, seconds, speed);
+    }
   } else {
     s->shaped = speed;
     s->start_integral = POSCTL_LOAD;

@@ -12,8 +12,12 @@ POSCTL_LOCAL posctl_stimulus posctl_stimulate(int32_t k, int32_t n) {
   const int32_t reference = k < 2 ? 65536 : k < n / 2 ? 64512 : 57344;
   int32_t speed = reference + (int32_t)(mixed >> 25) - 64;
   posctl_stimulus result;
-  if (k == n / 3) speed = 1 << 24;
-  if (k > n - n / 8) speed -= 2048;
+  if (k == n / 3) {
+    speed = 16777216;
+  }
+  if (k > n - n / 8) {
+    speed -= 2048;
+  }
   result.reference = (posctl_real)reference * POSCTL_TEST_UNIT;
   result.speed = (posctl_real)speed * POSCTL_TEST_UNIT;
   result.count = (uint32_t)k * POSCTL_TEST_COUNTS + (mixed >> 31);

@@ -11,7 +11,11 @@ STRICT = ["-std=c99", *WARNINGS]
 ABSOLUTE = {"kind": "encoder", "counts_per_rev": 10**5, "wraps_at": 10**5, "filter_time": "1 ms"}
 PLANTS = every_plant() | {"absolute": case("harmonic_d5065", sensor=ABSOLUTE)}
 PLANTS |= {name: RARE_HINF[name] for name in ("window_pair", "long_delay", "two_samples")}
-FULLEST = ["window_pair", "examples_maxon_re35", "absolute"]  # one for each method
+WHEEL = {"kind": "edge_timing", "timer_rate": "72 MHz", "accuracy": "0.1 deg"}
+MEASURED = {"kind": "edge_timing", "error": {"harmonics": [{"order": 5, "amplitude": "1 deg"}]}}
+PLANTS["wheel"] = case("scheduled_re35", sensor=WHEEL | {"missing_edges": 2})
+PLANTS["preloaded"] = case("paper", sensor=MEASURED, design={"method": "hinf", "preload": True})
+FULLEST = ["window_pair", "wheel", "absolute"]  # one for each method
 
 # Runs a self-test on one of three instances, and compares the other two.
 USE = """{{
@@ -91,6 +95,20 @@ class Compilers(Emitted):
         self.emit_all(FULLEST, "float")
         config = f"--config-file={ROOT / '.clang-tidy'}"
         self.command("clang-tidy", config, "--quiet", *self.sources, "--", "-std=c99")
+
+    def test_misra(self):
+        """The rules that are not held are those that docs/small-chips.md gives a reason for."""
+        self.emit_all(FULLEST, "float")
+        listed = (ROOT / "docs" / "small-chips.md").read_text()
+        rules = re.findall(r"\b\d+\.\d+\b", " ".join(re.findall(r"^\| ([\d., ]+) \|", listed, re.M)))
+        allowed = [f"--suppress=misra-c2012-{rule}" for rule in rules]
+        options = ["--addon=misra", "--error-exitcode=1", "-q", "--std=c99", "-D__GNUC__=12"]
+        self.command("cppcheck", *options, *allowed, *self.sources)
+
+    def test_no_type_of_exactly_8_bits(self):
+        self.emit_all(FULLEST, "float")
+        for path in self.dir.glob("*.[ch]"):
+            self.assertNotRegex(path.read_text(), r"\bu?int8_t\b")
 
     def test_fast_math_is_refused(self):
         self.emit(case("paper"))

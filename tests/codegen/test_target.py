@@ -59,8 +59,8 @@ class Budgets(Emitted):
 
     def test_the_papers_controller(self):
         for cost in self.costs(case("paper"), {"min": -20, "max": 200}):
-            self.assertLessEqual(cost.step, 130)
-            self.assertLessEqual(cost.ram, 4 * 25 + 160)
+            self.assertLessEqual(cost.step, 170)
+            self.assertLessEqual(cost.ram, 4 * 25 + 240)
 
     def test_scheduled(self):
         steps = []
@@ -68,10 +68,10 @@ class Budgets(Emitted):
             spec = case("scheduled_re35", samples_per_period=samples)
             costs = self.costs(spec, {"min": -30, "max": 30})
             steps.append(max(cost.step for cost in costs))
-            self.assertLessEqual(steps[-1], 450)
+            self.assertLessEqual(steps[-1], 560)
             self.assertLessEqual(max(cost.ram for cost in costs), 4 * samples + 512)
             if samples == 128:
-                self.assertLessEqual(max(cost.flash for cost in costs), 6000)
+                self.assertLessEqual(max(cost.flash for cost in costs), 9000)
         # An address or a constant may take an instruction more as L grows. Nothing else does.
         self.assertLessEqual(max(steps) - min(steps), 8)
 

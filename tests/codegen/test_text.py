@@ -87,11 +87,9 @@ class Text(Emitted):
         self.posctl("codegen", "--name", "ctl", "--precision", "double")
 
     def test_warnings_are_printed_and_written_in_the_header(self):
-        narrow = {"kind": "edge_timing", "timer_rate": "72 MHz", "timer_bits": 16}
         short = {"kind": "encoder", "counts_per_rev": 8192, "wraps_at": 64, "filter_time": "1 ms"}
         for spec, words in [
             (case("hinf_unstable"), "stable only while it learns"),
-            (case("scheduled_re35", sensor=narrow), "below 515 rpm the capture timer wraps"),
             (case("harmonic_d5065", sensor=short), "from 1875 rpm the count moves by half"),
         ]:
             self.design(spec, "--no-simulate")

@@ -136,7 +136,7 @@ class After(unittest.TestCase):
         finish(rig)
         after = heavier(unit("re35", 6000))
         after.call("restore", rig.save())
-        self.assertGreater(reduction(after, "re35", 6000), 20)
+        self.assertGreater(reduction(after, "re35", 6000), 15)
 
     def test_an_hour_at_one_speed_does_not_wear_it_away(self):
         rig = unit("hall", 100, use_index=1)

@@ -1,3 +1,4 @@
+#include "analysis/stability.hpp"
 #include "methods/controller.hpp"
 #include "methods/hinf/law.hpp"
 #include "runtime/sampled_host.hpp"
@@ -56,6 +57,7 @@ class HinfHost final : public HostBase<Real> {
   POSCTL_HOST_REAL(FEEDFORWARD_GAIN);
   POSCTL_HOST_REAL(HARMLESS_RIPPLE);
   POSCTL_HOST_REAL(PLAUSIBLE_RMS);
+  POSCTL_HOST_FEATURE(USES_HEAD_ALONE);
   POSCTL_HOST_FEATURE(USES_PAIRS);
   POSCTL_HOST_FEATURE(USES_POLES);
   struct FixedMembers {
@@ -167,21 +169,26 @@ void add_tables(RuntimeData& data, const HinfTables& t, const Spec& spec) {
 
 }  // namespace
 
-std::optional<TrimLaw> HinfController::fallback(const Drive& drive,
-                                                const Range& valid_speeds) const {
-  if (!dies_away(tables.recursion)) return std::nullopt;
-  const Range speeds = intended_speeds(drive.spec(), valid_speeds);
-  return design_trim(drive, {std::min(speeds.min, slowest_speed(drive, valid_speeds)), speeds.max});
-}
-
 void HinfController::add_runtime_data(RuntimeData& data, const Controller& controller) const {
   const Drive drive(controller.spec);
   const SampledController sampled{drive, *this, controller.valid_speeds, controller.start};
-  const std::optional<TrimLaw> trim = fallback(drive, controller.valid_speeds);
+  const double speed = controller.spec.speed;
+  // Without the memory, the head can go on as a feedback or be cut off. The trim needs one of them
+  // to be stable and to keep the plant's sign; a calibration needs the second.
+  const bool head_alone =
+      evaluate(tables.recursion, 1.0) > -1 &&
+      is_stable({drive.sampled(speed), without_memory(feedback(controller.spec, speed))});
+  const bool cut_off = dies_away(tables.recursion);
+  const Range speeds = intended_speeds(controller.spec, controller.valid_speeds);
+  const double slowest = std::min(speeds.min, slowest_speed(drive, controller.valid_speeds));
+  const std::optional<TrimLaw> trim = cut_off || (head_alone && !needs_calibration(controller.spec))
+                                          ? design_trim(drive, {slowest, speeds.max})
+                                          : std::nullopt;
   std::vector<std::string> sources{"methods/hinf/step.c"};
   if (!tables.modes.empty()) sources.insert(sources.begin(), "methods/hinf/window.c");
   add_sampled_data(data, sampled, trim, sources);
   data.features["USES_BACK_OFF"] = trim.has_value();
+  data.features["USES_HEAD_ALONE"] = head_alone;
   add_guard(data, sampled);
   add_tables(data, tables, controller.spec);
   // The memory holds the input times 1 + lambda recursion.

@@ -4,7 +4,6 @@
 #include <array>
 
 #include "methods/method.hpp"
-#include "tuning/trim_law.hpp"
 
 namespace posctl {
 
@@ -72,9 +71,6 @@ struct HinfController final : Law {
       }
     }
   }
-
-  /// What holds the speed when the law has backed off. Nothing if the loop is stable only with it.
-  std::optional<TrimLaw> fallback(const Drive& drive, const Range& valid_speeds) const;
 
   Feedback feedback(const Spec& spec, double speed) const override;
   Vector nodes() const override { return {}; }

@@ -3,12 +3,14 @@ POSCTL_LOCAL posctl_real posctl_fir(posctl_real sum, const posctl_real* taps, po
                                     int32_t n, posctl_real x) {
   posctl_real y;
   if (n > 1) {
-    y = sum + POSCTL_MAC(state[0], taps[0], x);
+    y = sum + POSCTL_MAC(state[0], POSCTL_READ(taps, 0), x);
     POSCTL_UNROLL
-    for (int32_t i = 1; i < n - 1; ++i) state[i - 1] = POSCTL_MAC(state[i], taps[i], x);
-    state[n - 2] = taps[n - 1] * x;
+    for (int32_t i = 1; i < n - 1; ++i) {
+      state[i - 1] = POSCTL_MAC(state[i], POSCTL_READ(taps, i), x);
+    }
+    state[n - 2] = POSCTL_READ(taps, n - 1) * x;
   } else {
-    y = POSCTL_MAC(sum, taps[0], x);
+    y = POSCTL_MAC(sum, POSCTL_READ(taps, 0), x);
   }
   return y;
 }
@@ -24,14 +26,14 @@ POSCTL_LOCAL posctl_real posctl_chain(const posctl_real* rows, posctl_real* stat
     const posctl_real* row = &rows[4 * i];
     posctl_real* z = &state[4 * i];
     const posctl_real change = x - z[0];
-    posctl_real y = POSCTL_MAC(change, row[0], z[0]);
+    posctl_real y = POSCTL_MAC(change, POSCTL_READ(row, 0), z[0]);
     z[0] = x;
     if (POSCTL_USES_PAIRS) {
-      y -= row[1] * z[1];
+      y -= POSCTL_READ(row, 1) * z[1];
       z[1] = change;
     }
     if (POSCTL_USES_POLES) {
-      z[3] = y - row[2] * z[2] + row[3] * z[3];
+      z[3] = y - POSCTL_READ(row, 2) * z[2] + POSCTL_READ(row, 3) * z[3];
       z[2] += z[3];
       y = z[2];
     }
@@ -45,14 +47,14 @@ POSCTL_LOCAL void posctl_rest(const posctl_real* rows, posctl_real* state, int32
                               posctl_real x) {
   for (int32_t i = 0; i < 4 * n; i += 4) {
     state[i] = x;
-    x = x * rows[i] / rows[i + 2];
+    x = x * POSCTL_READ(rows, i) / POSCTL_READ(rows, i + 2);
     state[i + 1] = 0;
     state[i + 2] = x;
     state[i + 3] = 0;
   }
 }
 
-/* Without its memory the law is no safe feedback, so in these modes the trim stands in for it. */
+/* Without its memory the law does not hold the speed, so in these modes the trim does. */
 enum {
   POSCTL_MODES_TRIMMED =
       POSCTL_MODE_CALIBRATING | POSCTL_MODE_UNTRUSTED | POSCTL_MODE_TRIAL | POSCTL_MODE_FAULT
@@ -97,24 +99,28 @@ POSCTL_LOCAL void posctl_resume(posctl_state* s, posctl_real load) {
   s->echo = 0;
   for (int32_t i = POSCTL_RECURSION_TAPS - 1; i >= 0; --i) {
     s->recursion[i] = s->echo;
-    s->echo += posctl_recursion[i] * s->level;
+    s->echo += POSCTL_READ(posctl_recursion, i) * s->level;
   }
   s->level += s->echo;
 #endif
   const posctl_real shift = s->level - posctl_mean(s->memory);
-  for (int32_t i = 0; i < POSCTL_MEMORY; ++i) s->memory[i] += shift;
+  for (int32_t i = 0; i < POSCTL_MEMORY; ++i) {
+    s->memory[i] += shift;
+  }
 }
 
 /* Returns the load that was being carried. A memory that was learning has just learned the stop,
  * and is dropped: the ripple is learned again within two periods. */
 POSCTL_LOCAL posctl_real posctl_suspend(posctl_state* s) {
-  const int has_run = s->slot != 0u || s->error_energy > 0 || s->energy[1] >= 0;
+  const bool has_run = s->slot != 0u || s->error_energy > 0 || s->energy[1] >= 0;
   posctl_real load =
       s->bias + (posctl_in(s, POSCTL_MODES_NOT_PLAYING) ? s->level : posctl_mean(s->memory));
 #if POSCTL_HAS_RECURSION
   load -= s->echo;
 #endif
-  if (has_run && !posctl_in(s, POSCTL_MODES_NOT_LEARNING)) posctl_clear(s->memory, POSCTL_MEMORY);
+  if (has_run && !posctl_in(s, POSCTL_MODES_NOT_LEARNING)) {
+    posctl_clear(s->memory, POSCTL_MEMORY);
+  }
   return load;
 }
 
@@ -132,25 +138,29 @@ POSCTL_LOCAL posctl_real posctl_control(posctl_state* s, int32_t cell, posctl_re
   posctl_real expected = s->feedforward[0]; /* the last shaped set point */
   const posctl_real before = s->reference;
   (void)posctl_take_reference(s, reference);
-  const posctl_real fall = before - s->reference;
 #if POSCTL_HAS_MODEL
-  expected = posctl_fir(expected, posctl_model, s->model, POSCTL_MODEL_TAPS, fall);
+  expected = posctl_fir(expected, posctl_model, s->model, POSCTL_MODEL_TAPS, before - s->reference);
 #endif
   posctl_real x = posctl_take_error(s, expected, speed);
   posctl_real forward = s->reference;
 #if POSCTL_HAS_LAG
-  forward = posctl_fir(forward, posctl_lag, s->lag, POSCTL_LAG_TAPS, fall);
+  forward = posctl_fir(forward, posctl_lag, s->lag, POSCTL_LAG_TAPS, before - s->reference);
 #endif
-  (void)fall; /* not every controller has filters for it */
+  (void)before; /* not every controller has filters for it */
   forward = posctl_chain(posctl_feedforward, s->feedforward, POSCTL_FEEDFORWARD_SECTIONS, forward);
 
 #if POSCTL_HAS_HEAD
-  if (POSCTL_HEAD_TAPS > 0 && posctl_in(s, POSCTL_MODES_TRIMMED)) x = 0;
+  /* The head goes on as the feedback, if that is stable and the input need not be steady. */
+  const unsigned blind =
+      POSCTL_USES_HEAD_ALONE ? (unsigned)POSCTL_MODE_CALIBRATING : (unsigned)POSCTL_MODES_TRIMMED;
+  if (POSCTL_HEAD_TAPS > 0 && posctl_in(s, blind)) {
+    x = 0;
+  }
 #endif
 #if POSCTL_HAS_INVERSE
   x = posctl_chain(posctl_inverse, s->inverse, POSCTL_INVERSE_SECTIONS, x);
 #endif
-  const int learning = !posctl_in(s, POSCTL_MODES_NOT_LEARNING);
+  const bool learning = !posctl_in(s, POSCTL_MODES_NOT_LEARNING);
   if (learning) {
     posctl_real* later = &s->memory[posctl_wrap(cell + POSCTL_TAIL_DELAY - POSCTL_MEMORY)];
     *later = posctl_fir(*later, posctl_tail, s->tail, POSCTL_TAIL_TAPS, x);
@@ -160,11 +170,13 @@ POSCTL_LOCAL posctl_real posctl_control(posctl_state* s, int32_t cell, posctl_re
   }
   posctl_real held = s->memory[cell];
   if (!learning && posctl_in(s, POSCTL_MODES_NOT_PLAYING | POSCTL_MODE_UNTRUSTED)) {
-    held = posctl_fade_out(s, held);
+    held = posctl_fade(s, held);
   }
 #if POSCTL_HAS_MODES
   const posctl_real slid = posctl_slide(s, x);
-  if (learning) held += slid;
+  if (learning) {
+    held += slid;
+  }
 #endif
 #if POSCTL_HAS_HEAD
   held = posctl_fir(held, posctl_head, s->head, POSCTL_HEAD_TAPS, x);

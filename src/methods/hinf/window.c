@@ -12,13 +12,14 @@ POSCTL_LOCAL posctl_real posctl_slide(posctl_state* s, posctl_real x) {
   for (int32_t i = 0; i < POSCTL_MODES; ++i) {
     const posctl_real* row = &posctl_mode_rows[9 * i];
     posctl_real* z = &s->modes[7 * i];
-    const int32_t terms = (int32_t)row[8];
+    const int32_t terms = (int32_t)POSCTL_READ(row, 8);
     int32_t done = (int32_t)z[6];
     /* The fresh sum is for the window as it will be when the sum is complete. */
     const int32_t first = s->oldest + (terms - done - 1) / 8;
     const posctl_real kept = z[0] - leaving;
-    z[0] = kept + (row[4] * kept - row[5] * z[1] + row[6] * x);
-    z[1] += row[4] * z[1] + row[5] * kept + row[7] * x;
+    z[0] =
+        kept + (POSCTL_READ(row, 4) * kept - POSCTL_READ(row, 5) * z[1] + POSCTL_READ(row, 6) * x);
+    z[1] += POSCTL_READ(row, 4) * z[1] + POSCTL_READ(row, 5) * kept + POSCTL_READ(row, 7) * x;
     if (done == 0) {
       z[2] = z[3] = z[5] = 0;
       z[4] = 1;
@@ -28,8 +29,8 @@ POSCTL_LOCAL posctl_real posctl_slide(posctl_state* s, posctl_real x) {
       const posctl_real real = z[4];
       z[2] += real * value;
       z[3] += z[5] * value;
-      z[4] += row[2] * real - row[3] * z[5];
-      z[5] += row[2] * z[5] + row[3] * real;
+      z[4] += POSCTL_READ(row, 2) * real - POSCTL_READ(row, 3) * z[5];
+      z[5] += POSCTL_READ(row, 2) * z[5] + POSCTL_READ(row, 3) * real;
     }
     if (done == terms) {
       z[0] = z[2];
@@ -37,7 +38,7 @@ POSCTL_LOCAL posctl_real posctl_slide(posctl_state* s, posctl_real x) {
       done = 0;
     }
     z[6] = (posctl_real)done;
-    total += row[0] * z[0] - row[1] * z[1];
+    total += POSCTL_READ(row, 0) * z[0] - POSCTL_READ(row, 1) * z[1];
   }
   return total;
 }

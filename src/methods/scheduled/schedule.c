@@ -22,7 +22,9 @@ POSCTL_LOCAL int32_t posctl_node(posctl_real speed) {
   const posctl_real* low = posctl_speeds;
   POSCTL_UNROLL
   for (int32_t i = POSCTL_HALVINGS - 1; i >= 0; --i) {
-    if (speed >= low[1 << i]) low += 1 << i;
+    if (speed >= POSCTL_READ(low, 1 << i)) {
+      low += 1 << i;
+    }
   }
   return low - posctl_speeds < POSCTL_NODES - 2 ? (int32_t)(low - posctl_speeds) : POSCTL_NODES - 2;
 }
@@ -32,14 +34,16 @@ POSCTL_LOCAL posctl_place posctl_look_up(posctl_real speed) {
   posctl_place place;
   place.row = &posctl_rows[POSCTL_COLUMNS * low];
   place.node = low;
-  place.share = posctl_clamp(
-      (speed - posctl_speeds[low]) / (posctl_speeds[low + 1] - posctl_speeds[low]), 0, 1);
+  place.share =
+      posctl_clamp((speed - POSCTL_READ(posctl_speeds, low)) /
+                       (POSCTL_READ(posctl_speeds, low + 1) - POSCTL_READ(posctl_speeds, low)),
+                   0, 1);
   return place;
 }
 
 POSCTL_LOCAL posctl_real posctl_at(posctl_place place, int32_t column) {
-  const posctl_real low = place.row[column];
-  return POSCTL_MAC(low, place.share, place.row[column + POSCTL_COLUMNS] - low);
+  const posctl_real low = POSCTL_READ(place.row, column);
+  return POSCTL_MAC(low, place.share, POSCTL_READ(place.row, column + POSCTL_COLUMNS) - low);
 }
 
 /* The row at or below the set point. */
@@ -48,9 +52,9 @@ POSCTL_COLD POSCTL_LOCAL const posctl_real* posctl_row(const posctl_state* s) {
 }
 
 POSCTL_LOCAL posctl_real posctl_harmless_ripple(const posctl_state* s) {
-  return posctl_harmless_ripples[posctl_node(s->reference)];
+  return POSCTL_READ(posctl_harmless_ripples, posctl_node(s->reference));
 }
 
 POSCTL_LOCAL posctl_real posctl_plausible_rms(const posctl_state* s) {
-  return posctl_plausible_sizes[posctl_node(s->reference)];
+  return POSCTL_READ(posctl_plausible_sizes, posctl_node(s->reference));
 }

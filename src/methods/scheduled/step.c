@@ -1,5 +1,9 @@
 /* The PI holds the speed, except while a calibration needs a steady input. */
+#if POSCTL_HAS_CALIBRATION
 enum { POSCTL_MODES_TRIMMED = POSCTL_MODE_MEASURING };
+#else
+enum { POSCTL_MODES_TRIMMED = 0 };
+#endif
 
 enum {
   POSCTL_FIRST_HOLD_PERIODS = 2, /* at most, for the PI to take up a load after a start */
@@ -22,7 +26,7 @@ enum {
 
 /* The filters hold values from other angles, and the PI has a transient to ride out. */
 POSCTL_LOCAL void posctl_disturb(posctl_state* s) {
-  s->hold = (int32_t)posctl_row(s)[POSCTL_COLUMN_HOLD];
+  s->hold = (int32_t)POSCTL_READ(posctl_row(s), POSCTL_COLUMN_HOLD);
 }
 
 /* Puts the set-point path at rest, with the bias, the PI and the memory's mean supplying `load`. */
@@ -38,13 +42,15 @@ POSCTL_COLD POSCTL_LOCAL void posctl_resume(posctl_state* s, posctl_real load) {
   s->bias = load - s->level;
   /* The PI's first answer is part of the load, unless its gains are the gentle ones. */
   if (!posctl_in(s, POSCTL_MODE_UNTRUSTED)) {
-    s->bias -= row[POSCTL_COLUMN_KP] * (s->reference - s->speed);
+    s->bias -= POSCTL_READ(row, POSCTL_COLUMN_KP) * (s->reference - s->speed);
   }
   s->peak = POSCTL_FIRST_PEAK * POSCTL_FIRST_PEAK * s->reference * s->reference;
   s->last_peak = s->peak;
-  s->hold = (int32_t)row[POSCTL_COLUMN_HOLD];
-  if (s->hold > longest_hold) s->hold = longest_hold;
-  s->lead = (int32_t)row[POSCTL_COLUMN_LEAD];
+  s->hold = (int32_t)POSCTL_READ(row, POSCTL_COLUMN_HOLD);
+  if (s->hold > longest_hold) {
+    s->hold = longest_hold;
+  }
+  s->lead = (int32_t)POSCTL_READ(row, POSCTL_COLUMN_LEAD);
   posctl_clear(s->learning, POSCTL_TAPS);
   posctl_clear(s->smoothing, 2 * POSCTL_FILTER_ORDER + 1);
 }
@@ -64,12 +70,14 @@ POSCTL_LOCAL void posctl_expect(posctl_state* s, const posctl_real* memory) {
 
 /* Whether the error is far above anything in the last period, and above two ticks of the timer.
  * What repeats is ripple, and is learned from its second period; a load step or a glitch is not. */
-POSCTL_LOCAL int posctl_is_transient(posctl_state* s, int32_t cell, posctl_real error) {
+POSCTL_LOCAL bool posctl_is_transient(posctl_state* s, int32_t cell, posctl_real error) {
   const posctl_real squared = error * error;
   const posctl_real noise = s->shaped * (POSCTL_TRANSIENT_FLOOR + 2 * POSCTL_QUANTUM * s->shaped);
-  const int transient =
+  const bool transient =
       squared > POSCTL_TRANSIENT_RATIO * POSCTL_TRANSIENT_RATIO * s->last_peak + noise * noise;
-  if (squared > s->peak) s->peak = squared;
+  if (squared > s->peak) {
+    s->peak = squared;
+  }
   if (cell == POSCTL_MEMORY - 1) {
     s->last_peak = s->peak;
     s->peak = 0;
@@ -90,19 +98,23 @@ POSCTL_LOCAL void posctl_learn(posctl_state* s, posctl_place place, int32_t cell
   for (int32_t i = 1; i < POSCTL_TAPS; ++i) {
     z[i - 1] = POSCTL_MAC(z[i], posctl_at(place, POSCTL_COLUMN_F + i), error);
   }
-  if (s->hold == 0) s->memory[cell] += posctl_at(place, POSCTL_COLUMN_GAIN) * feedback;
+  if (s->hold == 0) {
+    s->memory[cell] += posctl_at(place, POSCTL_COLUMN_GAIN) * feedback;
+  }
   x += s->memory[older];
 
   z = s->smoothing;
   scaled[0] = posctl_at(place, POSCTL_COLUMN_F + POSCTL_TAPS) * x;
   if (s->hold == 0) {
-    const posctl_real bound = POSCTL_CREST_FACTOR * posctl_plausible_sizes[place.node];
+    const posctl_real bound = POSCTL_CREST_FACTOR * POSCTL_READ(posctl_plausible_sizes, place.node);
     s->memory[posctl_wrap(older - middle)] =
         posctl_clamp(scaled[0] + z[0], s->level - bound, s->level + bound);
   }
   POSCTL_UNROLL
   for (int32_t i = 1; i <= 2 * middle; ++i) {
-    if (i <= middle) scaled[i] = posctl_at(place, POSCTL_COLUMN_F + POSCTL_TAPS + i) * x;
+    if (i <= middle) {
+      scaled[i] = posctl_at(place, POSCTL_COLUMN_F + POSCTL_TAPS + i) * x;
+    }
     z[i - 1] = scaled[i <= middle ? i : 2 * middle - i] + z[i];
   }
 }
@@ -113,12 +125,18 @@ POSCTL_LOCAL posctl_real posctl_play(posctl_state* s, int32_t cell) {
 #if POSCTL_HAS_GAP
   /* The input from the edge before the gap has to serve for the missing ones too. */
   if (POSCTL_MISSING_EDGES > 0 && (cell + POSCTL_MISSING_EDGES + 1) % POSCTL_GAP_SPACING == 0) {
-    for (int32_t i = 1; i <= POSCTL_MISSING_EDGES; ++i) stored += s->memory[cell + i];
+    for (int32_t i = 1; i <= POSCTL_MISSING_EDGES; ++i) {
+      stored += s->memory[cell + i];
+    }
     stored /= (posctl_real)(POSCTL_MISSING_EDGES + 1);
   }
 #endif
-  if (posctl_in(s, POSCTL_MODES_NOT_PLAYING)) return posctl_fade_out(s, stored);
-  if (!posctl_in(s, POSCTL_MODES_NOT_LEARNING)) posctl_note_played(s, stored);
+  if (posctl_in(s, POSCTL_MODES_NOT_PLAYING)) {
+    return posctl_fade(s, stored);
+  }
+  if (!posctl_in(s, POSCTL_MODES_NOT_LEARNING)) {
+    posctl_note_played(s, stored);
+  }
   return stored;
 }
 
@@ -133,7 +151,9 @@ POSCTL_LOCAL posctl_real posctl_control(posctl_state* s, int32_t cell, posctl_re
   const posctl_real path_speed = s->reference - (s->path_gap[1] + rise / 2);
   posctl_real error = posctl_take_error(s, s->shaped - s->sensor_gap, speed);
 #if POSCTL_HAS_CALIBRATION
-  if (posctl_in(s, POSCTL_MODE_MEASURING)) error = 0;
+  if (posctl_in(s, POSCTL_MODE_MEASURING)) {
+    error = 0;
+  }
 #endif
 
   const posctl_real slack = POSCTL_SCHEDULE_SLACK * path_speed;
@@ -147,8 +167,8 @@ POSCTL_LOCAL posctl_real posctl_control(posctl_state* s, int32_t cell, posctl_re
   posctl_real ki = posctl_at(place, POSCTL_COLUMN_KI);
 #if POSCTL_HAS_WIDTHS
   if (posctl_in(s, POSCTL_MODE_UNTRUSTED)) {
-    kp *= posctl_gentleness[2 * place.node];
-    ki *= posctl_gentleness[2 * place.node + 1];
+    kp *= POSCTL_READ(posctl_gentleness, 2 * place.node);
+    ki *= POSCTL_READ(posctl_gentleness, 2 * place.node + 1);
   }
 #endif
   const posctl_real step = ki * error;
@@ -158,15 +178,17 @@ POSCTL_LOCAL posctl_real posctl_control(posctl_state* s, int32_t cell, posctl_re
       (posctl_at(place, POSCTL_COLUMN_INERTIA) * rise + s->bias + feedback + posctl_play(s, cell));
   const posctl_real output = posctl_clamp(wanted, POSCTL_MIN_OUTPUT, POSCTL_MAX_OUTPUT);
   const posctl_real excess = wanted - output;
-  if (excess * step <= 0) s->integral += step;
+  if (excess * step <= 0) {
+    s->integral += step;
+  }
 
   /* Whatever is not ripple goes into the bias, so that it is not replayed a period later. */
-  const int32_t lead = (int32_t)place.row[POSCTL_COLUMN_LEAD];
+  const int32_t lead = (int32_t)POSCTL_READ(place.row, POSCTL_COLUMN_LEAD);
   if (posctl_is_transient(s, cell, error) || posctl_in(s, POSCTL_MODES_NOT_LEARNING) ||
       lead != s->lead || path_speed < POSCTL_LEARN_FROM || path_speed > POSCTL_LEARN_TO ||
       !posctl_within(s->path_gap[1], POSCTL_PATH_ARRIVED * path_speed) ||
       (excess * excess > 0 && !posctl_within(error, POSCTL_OVERLOAD_ERROR * path_speed))) {
-    s->hold = (int32_t)place.row[POSCTL_COLUMN_HOLD];
+    s->hold = (int32_t)POSCTL_READ(place.row, POSCTL_COLUMN_HOLD);
   }
   s->lead = lead;
   /* The memory is told what the actuator could do, so it cannot wind up. */
@@ -175,8 +197,11 @@ POSCTL_LOCAL posctl_real posctl_control(posctl_state* s, int32_t cell, posctl_re
     --s->hold;
     s->bias += s->integral;
     s->integral = 0;
-  } else if (posctl_within(before, POSCTL_NEGLIGIBLE_GAP)) {
-    s->path_gap[0] = s->path_gap[1] = s->sensor_gap = 0;
+  }
+  if (posctl_within(before, POSCTL_NEGLIGIBLE_GAP)) {
+    s->path_gap[0] = 0;
+    s->path_gap[1] = 0;
+    s->sensor_gap = 0;
   }
   return output;
 }
