@@ -14,6 +14,7 @@ Command design_command() {
   const auto act = [flags](bool json) {
     DesignJob& job = flags->job;
     job.simulate = !flags->no_simulate;
+    job.progress = progress_line();
     const Designed made = run(job);
     const std::string summary = title(made.design.controller.spec) + "\n" + fact_lines(made.facts);
     if (job.output == "-") {
@@ -30,7 +31,7 @@ Command design_command() {
           {plant_argument(flags->job.plant),
            {"-o,--output", &flags->job.output, "FILE", "- is standard output", "controller.json"},
            {"--no-simulate", &flags->no_simulate, "",
-            "Skip the quick simulation by which scheduled and harmonic designs are held to their "
+            "Skip the simulation through the speed range, which holds the design to its "
             "requirements"}},
           "posctl design plant.json -o controller.json",
           act,

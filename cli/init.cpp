@@ -5,9 +5,13 @@
 #include "output/results.hpp"
 #include "terminal.hpp"
 #include "text/file.hpp"
+#include "text/names.hpp"
 
 namespace posctl::cli {
 namespace {
+
+/// The share of its letters in which a word may differ from a method, and still be meant as it.
+constexpr double kMisspelt = 0.3;
 
 struct Flags {
   std::string path;
@@ -17,16 +21,27 @@ struct Flags {
 };
 
 int run(Flags flags, bool json) {
-  // `posctl init scheduled` names a method, not a file.
-  if (flags.method.empty() && !flags.path.empty() &&
-      flags.path.find_first_of("./-") == std::string::npos) {
+  // `posctl init scheduled` names a method, and `posctl init myplant` the file myplant.json.
+  if (flags.method.empty() && find_name(flags.path, method_names()) >= 0)
     std::swap(flags.method, flags.path);
+  if (!flags.path.empty() && !flags.output.empty() && flags.path != flags.output) {
+    throw input_error("--output",
+                      fmt::format("two files are named: {} and {}", flags.path, flags.output),
+                      "Name one.");
+  }
+  const bool bare_word = flags.method.empty() && !flags.path.empty() &&
+                         flags.path.find_first_of("./-") == std::string::npos;
+  if (const std::string_view meant = nearest_name(flags.path, method_names(), kMisspelt);
+      bare_word && !meant.empty()) {
+    throw input_error("", fmt::format("\"{}\" is not a design method", flags.path),
+                      fmt::format("Did you mean \"{}\"? For a file of that name, write {}.json.",
+                                  meant, flags.path));
   }
   const std::string text =
       starter_file(flags.method.empty() ? method_names().front() : flags.method);
   const std::string path = !flags.output.empty() ? flags.output
                            : flags.path.empty()  ? "plant.json"
-                                                 : flags.path;
+                                                 : flags.path + (bare_word ? ".json" : "");
   std::error_code absent;
   if (path != "-" && !flags.force && std::filesystem::is_regular_file(path, absent)) {
     throw input_error("", path + " exists already",

@@ -7,6 +7,7 @@
 #include "core/parallel.hpp"
 #include "output/results.hpp"
 #include "terminal.hpp"
+#include "text/names.hpp"
 
 namespace posctl::cli {
 namespace {
@@ -92,7 +93,16 @@ int run(std::vector<std::string> arguments, bool json) {
   // Declaring the others' flags would take a tenth of a small design's time.
   const auto named =
       std::ranges::find(commands, arguments.empty() ? "" : arguments[0], &Command::name);
-  if (named != commands.end()) commands = {*named};
+  if (named != commands.end()) {
+    commands = {*named};
+  } else if (!arguments.empty() && !arguments[0].starts_with('-')) {
+    std::vector<std::string_view> names;
+    names.reserve(commands.size());
+    for (const Command& command : commands) names.emplace_back(command.name);
+    throw Error(Error::Kind::input, "usage", "",
+                fmt::format("\"{}\" is not a command", arguments[0]),
+                suggest_name(arguments[0], names));
+  }
   int threads = 0;
   for (const Command& command : commands) {
     CLI::App* sub = app.add_subcommand(command.name, command.summary);

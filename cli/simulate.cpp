@@ -47,7 +47,8 @@ std::vector<Contender> parse_baselines(const std::string& text, const std::strin
   for (const std::string& item : split(text, ',')) wanted[parse_choice(item, flag, names)] = true;
   std::vector<Contender> others;
   for (int i = static_cast<int>(Contender::time); i < count(kContenderNames); ++i) {
-    if (wanted.back() || wanted[i]) others.push_back(static_cast<Contender>(i));
+    if (wanted[i] || (wanted.back() && i <= static_cast<int>(kBaselines.back())))
+      others.push_back(static_cast<Contender>(i));
   }
   return others;
 }
@@ -110,11 +111,14 @@ std::vector<Option> options_of(Flags& flags) {
            "The true plant's gain over the model's"},
           {"--extra-delay", quantity(job.deviation.delay, Dimension::time, {-100, 100}), "TIME",
            "The true plant's dead time less the model's"},
+          {"--unit", whole(job.unit, 0, kMostUnits), "N",
+           "Which sensor is drawn from sensor.accuracy", "0"},
           {"--controllers",
            [&job](const auto& text, const auto& flag) {
              job.options.others = parse_baselines(text, flag);
            },
-           "LIST", "Besides off and position: time, pi, repetitive; or all", "time"},
+           "LIST", "Besides off and position: time, pi, repetitive, or all three; and feedback",
+           "time"},
           replayed(precision_option(run.precision)),
           replayed({"--periods", whole(run.periods, 1, limits::kPeriods), "N",
                     "Run this many periods and measure the last ones. Default until steady"}),
@@ -128,7 +132,7 @@ std::vector<Option> options_of(Flags& flags) {
            "N",
            "Draw N plants from the uncertainty, at speeds across the range",
            "",
-           {"--trace", "--controllers", "--gain", "--extra-delay"},
+           {"--trace", "--controllers", "--gain", "--extra-delay", "--unit"},
            "",
            "A batch draws its plants, and runs position against off. For more of one run, use the "
            "command that replays it."},

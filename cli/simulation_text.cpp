@@ -2,6 +2,7 @@
 
 #include <fmt/ranges.h>
 
+#include "sim/sensor_summary.hpp"
 #include "terminal.hpp"
 
 namespace posctl::cli {
@@ -13,24 +14,34 @@ std::string or_dash(const std::optional<double>& value, int digits = 4) {
 
 std::string ripple_table(const std::vector<Comparison>& comparisons) {
   std::vector<Row> rows{{"speed", "controller", "outcome", "ripple RMS", "peak-peak", "reduction",
-                         "settles in", "input"}};
+                         "vs feedback", "settles in", "input"}};
+  bool any_feedback = false;
+  const auto decibels = [](const std::optional<double>& db) {
+    return db ? fmt::format("{:.1f} dB", *db) : "";
+  };
   for (const Comparison& comparison : comparisons) {
     for (const RunResult& run : comparison.runs) {
       const bool off = run.contender == Contender::off;
       rows.push_back({off ? rpm(comparison.speed) : "", name(run.contender),
-                      verdict(name(run.outcome), run.outcome == Outcome::ok)});
+                      verdict(run.faulted && run.steady ? "backed off" : name(run.outcome),
+                              run.outcome == Outcome::ok && !run.faulted)});
       if (!run.steady) continue;
       const SteadyFigures& s = *run.steady;
+      any_feedback = any_feedback || s.reduction_vs_feedback_db;
       rows.back().insert(rows.back().end(),
                          {figure(s.ripple_rms), figure(s.ripple_peak_to_peak, 3),
-                          s.reduction_db ? fmt::format("{:.1f} dB", *s.reduction_db) : "",
+                          decibels(s.reduction_db), decibels(s.reduction_vs_feedback_db),
                           off ? ""
                               : fmt::format("{} period{}", s.settling_periods,
                                             s.settling_periods == 1 ? " " : "s"),
                           figure(s.input.min, 5) + " to " + figure(s.input.max, 5)});
     }
   }
-  return table(rows, "rllrrrrl");
+  constexpr int kFeedbackColumn = 6;
+  for (Row& row : rows) {
+    if (!any_feedback && count(row) > kFeedbackColumn) row.erase(row.begin() + kFeedbackColumn);
+  }
+  return table(rows, any_feedback ? "rllrrrrrl" : "rllrrrrl");
 }
 
 std::string events_table(const std::vector<Comparison>& comparisons) {
@@ -76,6 +87,7 @@ std::string checks_table(const std::vector<Comparison>& comparisons) {
 std::string winners(const std::vector<Comparison>& comparisons) {
   std::string text;
   for (int column = 2; column < count(comparisons[0].runs); ++column) {
+    if (comparisons[0].runs[column].contender > kBaselines.back()) continue;
     std::vector<std::string> speeds;
     for (const Comparison& comparison : comparisons) {
       const auto& ours = comparison.position().steady;
@@ -104,7 +116,8 @@ std::string simulation_text(const Controller& controller, Precision precision,
       "{}, simulated in {}; ripple in rad/s, between the samples too\n\n{}{}{}\n{}{}: {} of {} "
       "checks {}\n",
       title(controller.spec), c_type(precision), ripple_table(comparisons),
-      events_table(comparisons), checks_table(comparisons), winners(comparisons),
+      events_table(comparisons), checks_table(comparisons),
+      winners(comparisons) + "Sensor: " + sensor_summary(controller.spec, comparisons) + ".\n",
       verdict(failed == 0 ? "PASS" : "FAIL", failed == 0), failed == 0 ? total : failed, total,
       failed == 0 ? "met" : "missed");
 }

@@ -37,6 +37,8 @@ struct Scenario {
 
   double noise = 0;        ///< RMS of white noise on the measured speed, rad/s
   std::uint64_t seed = 1;  ///< of the noise, the jitter and the sensor's error
+  /// Which sensor is drawn from sensor.accuracy. It is no key: a batch numbers its runs' sensors.
+  int unit = 0;
   /// The sensor reads theta + amplitude * sin(theta + phase). In the file: "eccentricity":
   /// {"amplitude": "0.05 deg", "phase": 0}. The amplitude is 0 to 0.2 rad.
   double eccentricity = 0;

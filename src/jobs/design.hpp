@@ -10,6 +10,7 @@ struct DesignJob {
   std::string plant;   ///< a path; "-" is standard input
   std::string output;  ///< a path; "-" is standard output
   bool simulate = true;
+  std::function<void(int, int)> progress;
 };
 
 struct Designed {

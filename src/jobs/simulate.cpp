@@ -33,6 +33,7 @@ Scenario base_scenario(const SimulateJob& job, const Spec& spec) {
     result.events = {{ripple, 0, 0, 1}};
   }
   if (job.scenario.empty() && result.events.empty()) result.start = Start::empty;
+  result.unit = job.unit;
   result.gain *= job.deviation.gain;
   result.extra_delay += job.deviation.delay;
   const double delay = result.plant ? result.plant->delay : spec.plant.delay;

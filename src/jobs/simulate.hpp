@@ -29,6 +29,7 @@ struct SimulateJob {
 
   double ramp_time = 0;
   Deviation deviation;
+  int unit = 0;
   CompareOptions options;
   std::optional<double> resolution;
   ResultFiles files;

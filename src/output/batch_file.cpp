@@ -77,6 +77,7 @@ std::string shard_json(const Batch& batch) {
                {"shard", batch.shard},
                {"shards", batch.shards},
                {"runs", Json::array()}});
+  if (batch.draws_sensors) json["draws_sensors"] = true;
   for (const BatchRun& run : batch.runs) {
     json["runs"].push_back(
         Json::array({run.index, run.speed, run.deviation.gain, run.deviation.delay,
@@ -96,6 +97,7 @@ Batch load_shard(const std::string& path) {
   batch.command = root.required("command").string();
   batch.size = root.required("size").integer(1, limits::kBatchRuns);
   batch.seed = root.required("seed").unsigned64();
+  if (const auto draws = root.optional("draws_sensors")) batch.draws_sensors = draws->boolean();
   batch.shards = root.required("shards").integer(1, limits::kBatchRuns);
   batch.shard = root.required("shard").integer(1, batch.shards);
   for (const Field& row : root.required("runs").items()) batch.runs.push_back(read_run(row));

@@ -12,6 +12,7 @@ Json run_json(const RunResult& run) {
     json["ripple_rms"] = steady->ripple_rms;
     json["ripple_peak_to_peak"] = steady->ripple_peak_to_peak;
     write_optional(json, "reduction_db", steady->reduction_db);
+    write_optional(json, "reduction_vs_feedback_db", steady->reduction_vs_feedback_db);
     json["settling_periods"] = steady->settling_periods;
     json["ripple_at_samples"] = steady->ripple_at_samples;
     json["mean_error"] = steady->mean_error;
@@ -30,6 +31,7 @@ Json run_json(const RunResult& run) {
     write_optional(event, "ripple_after", figures.ripple_after);
     json["events"].push_back(event);
   }
+  if (run.faulted) json["fault"] = true;
   json["periods"] = run.periods;
   json["samples"] = run.samples;
   return json;
@@ -53,6 +55,12 @@ std::string simulation_json(const Controller& controller, Precision precision,
   json["name"] = controller.spec.name;
   json["method"] = controller.spec.method.name;
   json["precision"] = c_type(precision);
+  if (const auto& made = comparisons.front().calibration) {
+    json["calibration"] = {{"succeeded", made->succeeded},
+                           {"seconds", made->seconds},
+                           {"error_rms", made->error_rms},
+                           {"residual_rms", made->residual_rms}};
+  }
   for (const Comparison& comparison : comparisons) {
     Json entry{{"speed", comparison.speed}};
     for (const RunResult& run : comparison.runs)

@@ -12,10 +12,10 @@ namespace posctl::report {
 
 Report make_report(const Controller& controller, const ReportOptions& options) {
   const Study study(controller, options);
-  constexpr std::array kSections{verdict_section,     ripple_section,    spectrum_section,
-                                 convergence_section, waveform_section,  settling_cost_section,
-                                 sensitivity_section, switch_on_section, speed_change_section,
-                                 appendix_section};
+  constexpr std::array kSections{verdict_section,       ripple_section,      calibration_section,
+                                 spectrum_section,      convergence_section, waveform_section,
+                                 settling_cost_section, sensitivity_section, switch_on_section,
+                                 speed_change_section,  appendix_section};
   std::vector<std::string> sections(kSections.size());
   parallel_for(count(sections), [&](int i) { sections[i] = kSections[i](study); });
 

@@ -133,7 +133,8 @@ Chart ripple_chart(const Study& study) {
   Chart chart = speed_chart(study);
   chart.title = "Ripple against speed (simulated)";
   chart.height = 300;
-  for (const Contender who : {repetitive, pi, time, off, position}) {
+  for (const Contender who : {repetitive, pi, time, off, uncalibrated, position}) {
+    if (who == uncalibrated && !study.calibration) continue;
     Series series{name(who), std::string("dashed ") + name(who), {}, Series::Shape::dotted_line};
     Lane lane{name(who), name(who), {}, {}};
     double previous = 0;

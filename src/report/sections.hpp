@@ -9,6 +9,7 @@ namespace posctl::report {
 
 std::string verdict_section(const Study& study);
 std::string ripple_section(const Study& study);
+std::string calibration_section(const Study& study);  ///< empty for a controller that has none
 std::string spectrum_section(const Study& study);
 std::string convergence_section(const Study& study);
 std::string waveform_section(const Study& study);

@@ -5,7 +5,9 @@
 #include "core/error.hpp"
 #include "core/parallel.hpp"
 #include "report/axis.hpp"
+#include "sim/calibration.hpp"
 #include "sim/compare.hpp"
+#include "sim/sensor_summary.hpp"
 
 namespace posctl::report {
 namespace {
@@ -76,6 +78,7 @@ void run_at(const Study& study, Station& station, Contender who) {
   CompareOptions options;
   options.run.precision = study.precision;
   options.others.clear();
+  options.calibration = study.calibration;
   try {
     if (who != Contender::position) {
       station.runs[static_cast<int>(who)] =
@@ -112,6 +115,10 @@ Study::Study(const Controller& controller_, const ReportOptions& options)
       precision(options.precision),
       ripple(std::make_shared<const RippleTable>(spec.disturbance.harmonics, spec.period)),
       review(posctl::review(drive, *controller.law)) {
+  if (calibrates(controller)) {
+    calibration = std::make_shared<const Calibration>(
+        calibrate({controller, drive, steady_scenario(spec.speed), ripple}, precision));
+  }
   stations = plan_stations(*this, options.speeds);
   const int total = (count(kContenders) - 1) * count(stations);
   std::mutex mutex;
@@ -132,6 +139,15 @@ const Station& Study::focus() const {
   });
 }
 
+std::string Study::sensor() const {
+  std::vector<Comparison> judged;
+  for (const Station& station : stations) {
+    const std::optional<RunResult>& ours = station.run(Contender::position);
+    if (station.judged && ours) judged.push_back({station.speed, {{}, *ours}, {}, calibration});
+  }
+  return sensor_summary(spec, judged);
+}
+
 std::vector<Check> Study::checks() const {
   std::vector<Check> all;
   for (const Station& station : stations) {
@@ -147,6 +163,7 @@ std::optional<RunResult> Study::simulate(const Scenario& scenario, Contender who
     const double speed = rig.timeline.speeds().max;
     const double steps = spec.period / (speed * rig.longest_step(drive.step(speed)));
     options.precision = precision;
+    if (calibration) options.saved = calibration->saved;
     options.resolution = std::max(1.0, std::ceil(least_steps / steps));
     return run(rig, who, options);
   } catch (const Error&) {

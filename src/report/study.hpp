@@ -15,8 +15,8 @@ struct Station {
   double speed = 0;
   bool judged = false;        ///< its checks are part of the verdict
   std::vector<Check> checks;  ///< on `position`
-  std::array<std::optional<RunResult>, kContenders.size()> runs;
-  std::array<std::string, kContenders.size()> refusals;  ///< why a run is missing
+  std::array<std::optional<RunResult>, kContenderNames.size()> runs;
+  std::array<std::string, kContenderNames.size()> refusals;  ///< why a run is missing
 
   const std::optional<RunResult>& run(Contender who) const { return runs[static_cast<int>(who)]; }
   /// Null unless the run was made and is ok.
@@ -32,6 +32,8 @@ struct Study {
   /// The judged station nearest the design speed: the one that is shown in detail.
   const Station& focus() const;
   Range speeds() const { return {stations.front().speed, stations.back().speed}; }
+  /// One line on the sensor.
+  std::string sensor() const;
   /// The checks of the verdict, by rising speed.
   std::vector<Check> checks() const;
 
@@ -46,8 +48,9 @@ struct Study {
   Precision precision;
   std::shared_ptr<const RippleTable> ripple;
   Review review;
-  std::vector<Station> stations;           ///< by rising speed
-  std::vector<Instability> instabilities;  ///< within speeds(), corners included
+  std::shared_ptr<const Calibration> calibration;  ///< if the controller has one
+  std::vector<Station> stations;                   ///< by rising speed
+  std::vector<Instability> instabilities;          ///< within speeds(), corners included
 };
 
 }  // namespace posctl::report

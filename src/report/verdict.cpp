@@ -100,11 +100,14 @@ std::string headline(const Station& focus) {
   const SteadyFigures* off = focus.steady(Contender::off);
   if (ours == nullptr) return "";
   return paragraph(fmt::format(
-      "At {} the ripple is {} rad/s RMS{}.", rpm(focus.speed), figure(ours->ripple_rms, 3),
+      "At {} the ripple is {} rad/s RMS{}{}.", rpm(focus.speed), figure(ours->ripple_rms, 3),
       off != nullptr && ours->reduction_db
           ? fmt::format(", against {} without compensation: a reduction of {:.1f} dB",
                         figure(off->ripple_rms, 3), *ours->reduction_db)
-          : ""));
+          : "",
+      ours->reduction_vs_feedback_db ? fmt::format(", or {:.1f} dB against its own feedback alone",
+                                                   *ours->reduction_vs_feedback_db)
+                                     : ""));
 }
 
 }  // namespace
@@ -129,6 +132,7 @@ std::string verdict_section(const Study& study) {
   for (const auto& [label, text, alarming] :
        facts(study.drive, *study.controller.law, study.review))
     rows.push_back({{label, text}, alarming});
+  rows.push_back({{"sensor", study.sensor()}});
   return fmt::format(
       "<section id=\"verdict\">\n<div class=\"verdict {}\">\n<strong>{}: "
       "{}</strong>\n{}{}{}</div>\n"

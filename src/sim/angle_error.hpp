@@ -13,10 +13,17 @@ struct Shaft {
   double speed = 0;
 };
 
+/// The measured error as given, or else a seeded draw from the accuracy; and the eccentricity.
+///
+/// A draw reaches the bound. Edges are each uniform within it. An encoder's orders get random sizes
+/// and phases, scaled so that their peak is the bound.
 class AngleError {
  public:
-  AngleError(const Spec& spec, const Scenario& scenario);
+  /// `truth` has the true sensor.
+  AngleError(const Spec& truth, const Scenario& scenario);
 
+  /// What the sensor reads less the true angle, at a true angle from the start of the run.
+  double at(double angle) const;
   /// The shaft as the sensor takes it to be.
   Shaft seen(Shaft shaft) const;
   /// The true angle, from the start of period `periods`, at which its edge of this number comes.
@@ -25,8 +32,9 @@ class AngleError {
  private:
   double period_;
   int edges_;
-  double size_;
-  double phase_;
+  std::vector<Harmonic> terms_;
+  double zero_ = 0;  // the eccentricity's value at angle 0, which the sensor is not to show
+  Vector offsets_;   // of each edge, past its place; empty if none is. A run starts on the first
 };
 
 }  // namespace posctl

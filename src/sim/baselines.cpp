@@ -16,9 +16,9 @@ namespace {
 struct Clocked {
   /// `divisor` slows the clock.
   explicit Clocked(const Setting& setting, int divisor = 1) {
-    const Drive& drive = setting.drive;
+    const Drive& drive = setting.rig.drive;
     const Spec& spec = drive.spec();
-    const double speed = setting.speeds.max;
+    const double speed = setting.rig.timeline.speeds().max;
     const double fastest = std::max(speed, spec.working_range().max);
     sampling = drive.sampling(fastest);
     sampling.step *= divisor;
@@ -45,14 +45,15 @@ class TimeRepetitive final : public Regulator {
       : Regulator(setting),
         sampling_(sampling),
         law_(std::move(law)),
-        actuator_(setting.actuator),
-        steady_(inverse_dc_gain(setting.drive.model())),
-        ticks_at_unit_speed_(setting.drive.spec().period / sampling.step),
-        reference_(setting.first_speed),
-        bias_((setting.steady_input - steady_) * setting.first_speed) {
+        actuator_(setting.rig.actuator),
+        steady_(inverse_dc_gain(setting.rig.drive.model())),
+        ticks_at_unit_speed_(setting.rig.drive.spec().period / sampling.step),
+        reference_(setting.rig.first_speed()),
+        bias_(setting.rig.holding_input(reference_) - steady_ * reference_) {
     tick = sampling.step;
     const double longest =
-        law_.F.empty() ? 0 : std::min(ticks_at_unit_speed_ / setting.speeds.min, 4e6);
+        law_.F.empty() ? 0
+                       : std::min(ticks_at_unit_speed_ / setting.rig.timeline.speeds().min, 4e6);
     memory_.resize(
         std::bit_ceil(static_cast<std::size_t>(longest) + law_.lead + law_.F.size() + 32));
     errors_.resize(law_.F.size());
@@ -163,7 +164,7 @@ std::optional<RepetitiveFit> fit_on_clock(RepetitiveProblem problem, double tick
 Error no_baseline(const char* which, const Setting& setting) {
   return infeasible("baseline", "--controllers",
                     fmt::format("no `{}` baseline can be tuned for this plant at {}", which,
-                                rpm(setting.speeds.max)),
+                                rpm(setting.rig.timeline.speeds().max)),
                     "Leave it out of the comparison.");
 }
 
@@ -186,12 +187,14 @@ std::unique_ptr<Regulator> make_time_repetitive(const Setting& setting) {
   std::unique_ptr<Regulator> best;
   double to_beat = kInfinity;
   // An encoder is less noisy on a slower clock, so those are tried too for as long as they help.
-  const int slowest = setting.drive.spec().method.by_angle() ? 1 : 16;
+  const int slowest = setting.rig.drive.spec().method.by_angle() ? 1 : 16;
   for (int divisor = 1; divisor <= slowest; divisor *= 2) {
     const Clocked clocked(setting, divisor);
-    const std::optional<RepetitiveFit> fit = fit_on_clock(
-        clocked.problem, setting.drive.spec().period / (setting.speeds.max * clocked.sampling.step),
-        to_beat);
+    const std::optional<RepetitiveFit> fit =
+        fit_on_clock(clocked.problem,
+                     setting.rig.drive.spec().period /
+                         (setting.rig.timeline.speeds().max * clocked.sampling.step),
+                     to_beat);
     if (!fit && best) break;
     if (!fit) continue;
     to_beat = fit->residual;

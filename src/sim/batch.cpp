@@ -26,6 +26,11 @@ BatchRun draw(const Spec& spec, std::uint64_t seed, int index) {
   return run;
 }
 
+/// Its sensor, in a stream of its own, so that the other draws are the same with or without it.
+int unit_of(const Batch& batch, const BatchRun& run) {
+  return static_cast<int>(Random(~batch.seed, run.index).uniform(1, kMostUnits));
+}
+
 Vector percentiles(const std::vector<BatchRun>& runs, std::optional<double> BatchRun::*figure) {
   Vector values;
   for (const BatchRun& run : runs) {
@@ -52,7 +57,9 @@ Vector percentiles(const std::vector<BatchRun>& runs, std::optional<double> Batc
 void run_batch(Batch& batch, const Controller& controller, const Scenario& scenario,
                const Vector& speeds, const CompareOptions& options) {
   const Drive drive(controller.spec);
-  CompareOptions quiet{options.run, {}, {}, {}};
+  CompareOptions quiet{options.run, {}, {}, {}, false};
+  const SensorError error = true_spec(controller.spec, scenario).sensor.error;
+  batch.draws_sensors = error.accuracy > 0 && !error.measured();
   quiet.run.orders.emplace();  // a batch reports none
   const auto sets_speed = [](const Event& event) { return event.what == Event::What::speed; };
   const bool own_speeds = scenario.speed || std::ranges::any_of(scenario.events, sets_speed);
@@ -65,6 +72,7 @@ void run_batch(Batch& batch, const Controller& controller, const Scenario& scena
     if (!speeds.empty()) run.speed = speeds[run.index % speeds.size()];
     Scenario drawn = scenario;
     drawn.speed = run.speed;
+    if (batch.draws_sensors) drawn.unit = unit_of(batch, run);
     drawn.gain *= run.deviation.gain;
     drawn.extra_delay += run.deviation.delay;
 
@@ -120,8 +128,9 @@ Batch merge_shards(const std::vector<std::pair<std::string, Batch>>& shards) {
 }
 
 std::string replay_command(const Batch& batch, const BatchRun& run) {
-  return fmt::format("{} --speed={}rad/s --gain={} --extra-delay={}s", batch.command, run.speed,
-                     run.deviation.gain, run.deviation.delay);
+  return fmt::format("{} --speed={}rad/s --gain={} --extra-delay={}s{}", batch.command, run.speed,
+                     run.deviation.gain, run.deviation.delay,
+                     batch.draws_sensors ? fmt::format(" --unit={}", unit_of(batch, run)) : "");
 }
 
 BatchSummary summarize(const Batch& batch) {

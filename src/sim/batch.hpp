@@ -7,6 +7,8 @@
 
 namespace posctl {
 
+constexpr int kMostUnits = 1'000'000'000;  ///< of Scenario::unit
+
 struct BatchRun {
   int index = 0;
   double speed = 0;  ///< the first set point
@@ -27,6 +29,7 @@ struct Batch {
   std::uint64_t seed = 0;
   int shard = 1;  ///< from 1; it holds the indices that leave shard - 1 when divided by `shards`
   int shards = 1;
+  bool draws_sensors = false;  ///< each run has its own, from sensor.accuracy
   std::vector<BatchRun> runs;
 };
 

@@ -9,6 +9,11 @@ namespace {
 
 using Figure = std::optional<double>;
 
+/// The share of the set point by which the mean speed may miss it.
+constexpr double kMostSlip = 0.05;
+/// More ripple than this is harm. Less is within what noise does to a run of a few periods.
+constexpr double kHarmlessDb = -1;
+
 class Checklist {
  public:
   explicit Checklist(const Comparison& comparison) : comparison_(comparison) {
@@ -17,12 +22,36 @@ class Checklist {
         {"outcome", comparison.speed, {}, {}, {}, ok, name(comparison.position().outcome)});
     // A shaft that turns smoothly at the wrong speed, against a limit say, is no success.
     const std::optional<SteadyFigures>& steady = comparison.position().steady;
-    if (steady &&
-        std::abs(steady->mean_error) > 0.05 * std::abs(comparison.speed) + steady->ripple_rms) {
+    if (steady && std::abs(steady->slip) > kMostSlip * std::abs(comparison.speed)) {
       checks_[0].passed = false;
-      checks_[0].note = fmt::format("it runs at {}, not at the set point",
-                                    rpm(comparison.speed + steady->mean_error));
+      checks_[0].note =
+          fmt::format("it runs at {}, not at the set point", rpm(comparison.speed + steady->slip));
+    } else if (ok && comparison.position().faulted) {
+      checks_[0].passed = false;
+      checks_[0].note = "it backed off, and set CTL_FAULT";
     }
+  }
+
+  /// That this run leaves no more ripple than the feedback alone: its own, or else the user's.
+  void harmless(const std::string& check, const RunResult& run) {
+    const bool own = comparison_.find(Contender::feedback) != nullptr;
+    if (!run.steady) {
+      checks_.push_back({check, comparison_.speed, {}, kHarmlessDb, {}, false, name(run.outcome)});
+    } else if (const Figure gain =
+                   own ? run.steady->reduction_vs_feedback_db : run.steady->reduction_db) {
+      add(check, " dB", gain, kHarmlessDb, 1, "");
+    }
+  }
+
+  void calibration(const Calibration& made) {
+    checks_.push_back(
+        {"calibration",
+         comparison_.speed,
+         {},
+         {},
+         {},
+         made.succeeded,
+         made.succeeded ? "ok" : "it ended with CTL_FAULT after " + seconds(made.seconds)});
   }
 
   /// The checks from here on are the user's, and their names start so.
@@ -39,12 +68,12 @@ class Checklist {
   void reduction(const std::string& check, Figure limit) {
     if (!limit) return;
     const std::optional<SteadyFigures>& steady = comparison_.position().steady;
-    add(check, " dB", steady ? steady->reduction_db : std::nullopt, *limit, 1,
-        "`off` did not settle");
     const RunResult& off = comparison_.off();
-    if (!steady || steady->reduction_db || off.outcome == Outcome::not_settled) return;
-    checks_.back().passed = true;
-    checks_.back().note = off.steady ? "`off` has no ripple" : "`off` cannot hold this speed";
+    add(check, " dB", steady ? steady->reduction_db : std::nullopt, *limit, 1,
+        off.steady ? "`off` has no ripple to reduce"
+        : off.outcome == Outcome::not_settled
+            ? "`off` did not settle"
+            : "`off` cannot hold this speed, so there is nothing to compare with");
   }
 
   std::vector<Check> take() { return std::move(checks_); }
@@ -94,7 +123,15 @@ std::vector<Check> check(const Controller& controller, const Drive& drive, const
   const double speed = std::abs(comparison.speed);
   if (position.steady && position.steady->reduction_db) list.reduction("no_worse_than_off", 0.0);
 
-  const bool is_model = !scenario.plant && scenario.gain == 1 && scenario.extra_delay == 0;
+  if (position.steady && comparison.find(Contender::feedback) != nullptr)
+    list.harmless("no_worse_than_feedback", position);
+  if (comparison.calibration) {
+    list.calibration(*comparison.calibration);
+    if (speed > 0)
+      list.harmless("no_harm_before_calibration", *comparison.find(Contender::uncalibrated));
+  }
+  const bool is_model = !scenario.plant && !scenario.speed_loop && !scenario.sensor &&
+                        scenario.gain == 1 && scenario.extra_delay == 0;
   for (int i = 0; i < count(spec.requirements) && speed > 0; ++i) {
     const Requirement& limits = spec.requirements[i];
     if (!limits.speed_range.value_or(spec.speed_range.value_or(Range{0, kInfinity}))

@@ -7,11 +7,8 @@
 
 namespace posctl {
 
-/// That the outcome is ok, within 5 % of the set point; that the ripple is no worse than `off`; the
-/// spec's requirements that cover the last set point; and the scenario's limits on each event. A
-/// figure that cannot be had fails its check, but for a reduction against an `off` that cannot hold
-/// the speed at all. max_sensitivity is the model's, so it is not checked on a true plant that
-/// differs.
+/// docs/ci.md lists the checks. A figure that cannot be had fails a limit that the user has set.
+/// max_sensitivity is the model's, so it is not checked on a true drive that differs.
 std::vector<Check> check(const Controller& controller, const Drive& drive, const Scenario& scenario,
                          const Comparison& comparison);
 

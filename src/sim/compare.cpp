@@ -4,26 +4,30 @@
 
 #include "analysis/margins.hpp"
 #include "core/parallel.hpp"
+#include "sim/calibration.hpp"
 #include "sim/checks.hpp"
 
 namespace posctl {
 namespace {
 
 /// The ripple to compare with. An open loop that a load has slowed, or that never followed the set
-/// point, is no yardstick; `off` is then run again, steady and unloaded, at the last set point.
+/// point, is no yardstick; `off` is then run again, steady and with the plant file's own load, at
+/// the last set point. The user's loop is a yardstick whatever it does.
 std::optional<double> yardstick(const Rig& rig, const Comparison& comparison, RunOptions options) {
   const std::optional<SteadyFigures>& off = comparison.off().steady;
-  if (off && std::abs(off->mean_error) < 0.02 * std::abs(comparison.speed)) return off->ripple_rms;
   Scenario calm = rig.scenario;
-  if (calm.events.empty() && calm.start != Start::rest && calm.load.value_or(0) == 0 &&
-      calm.friction.value_or(0) == 0) {
-    return off ? std::optional(off->ripple_rms) : std::nullopt;
-  }
+  const bool plain =
+      calm.events.empty() && calm.start != Start::rest && !calm.load && !calm.friction;
+  if (off && (plain || rig.truth.method.adds_on ||
+              std::abs(off->slip) < 0.02 * std::abs(comparison.speed)))
+    return off->ripple_rms;
+  if (plain) return std::nullopt;
   calm.speed = comparison.speed;
   calm.start = Start::empty;
   calm.ripple = rig.timeline.value(Event::What::ripple, kInfinity) +
-                calm.ripple_per_load * rig.timeline.value(Event::What::load, kInfinity);
-  calm.load = calm.friction = 0;
+                calm.ripple_per_load *
+                    (rig.timeline.value(Event::What::load, kInfinity) - rig.drive.spec().load);
+  calm.load = calm.friction = std::nullopt;
   calm.events.clear();
   options.trace = nullptr;
   const RunResult again =
@@ -33,12 +37,28 @@ std::optional<double> yardstick(const Rig& rig, const Comparison& comparison, Ru
 
 void set_reductions(Comparison& comparison, std::optional<double> off) {
   const double floor = 1e-12 * std::abs(comparison.speed);
-  if (!off || *off < 100 * floor) return;
+  const auto decibels = [&](std::optional<double> before, double after) -> std::optional<double> {
+    if (!before || *before < 100 * floor) return std::nullopt;
+    return 20 * std::log10(*before / std::max(after, floor));
+  };
+  std::optional<double> alone;
+  if (const RunResult* feedback = comparison.find(Contender::feedback);
+      feedback != nullptr && feedback->steady)
+    alone = feedback->steady->ripple_rms;
   for (RunResult& result : comparison.runs) {
     if (result.contender == Contender::off || !result.steady) continue;
-    result.steady->reduction_db =
-        20 * std::log10(*off / std::max(result.steady->ripple_rms, floor));
+    result.steady->reduction_db = decibels(off, result.steady->ripple_rms);
+    if (result.contender == Contender::position || result.contender == Contender::uncalibrated) {
+      result.steady->reduction_vs_feedback_db = decibels(alone, result.steady->ripple_rms);
+    }
   }
+}
+
+/// Whether a whole controller still answers an error with its memory switched off.
+bool has_own_feedback(const Controller& controller) {
+  const Spec& spec = controller.spec;
+  return !spec.method.adds_on &&
+         controller.law->feedback(spec, spec.speed).at(Point(1)).num.now != 0.0;
 }
 
 }  // namespace
@@ -55,6 +75,15 @@ std::vector<Comparison> compare(const Controller& controller, const Drive& drive
                                 const CompareOptions& options) {
   std::vector<Contender> contenders{Contender::off, Contender::position};
   contenders.insert(contenders.end(), options.others.begin(), options.others.end());
+  const auto listed = [&](Contender who) { return std::ranges::count(contenders, who) > 0; };
+  const bool calibrating = calibrates(controller);
+  if (calibrating && !listed(Contender::uncalibrated))
+    contenders.push_back(Contender::uncalibrated);
+  // Unless it is asked for, `feedback` is only a yardstick.
+  const int shown = count(contenders);
+  if ((calibrating || options.against_feedback) && has_own_feedback(controller) &&
+      !listed(Contender::feedback))
+    contenders.push_back(Contender::feedback);
   const int width = count(contenders);
   const int total = width * count(scenarios);
   std::vector<Comparison> results(scenarios.size());
@@ -67,6 +96,11 @@ std::vector<Comparison> compare(const Controller& controller, const Drive& drive
     results[i].runs.resize(width);
   }
 
+  std::shared_ptr<const Calibration> calibration = options.calibration;
+  if (calibrating && !calibration && !rigs.empty())
+    calibration =
+        std::make_shared<const Calibration>(calibrate(rigs.front(), options.run.precision));
+
   std::mutex mutex;
   int done = 0;
   const auto work = [&](int task) {
@@ -75,7 +109,8 @@ std::vector<Comparison> compare(const Controller& controller, const Drive& drive
     RunOptions own = options.run;
     // With nothing to learn, `off` shows no more in a longer run.
     if (contender == Contender::off && own.periods) own.periods = std::min(*own.periods, 500);
-    if (options.trace)
+    if (calibration) own.saved = calibration->saved;
+    if (options.trace && task % width < shown)
       own.trace = [&](const TraceRow& row) { options.trace(index, contender, row); };
     results[index].runs[task % width] = run(rigs[index], contender, own);
     const std::lock_guard lock(mutex);
@@ -89,7 +124,9 @@ std::vector<Comparison> compare(const Controller& controller, const Drive& drive
   for (int i = 0; i < count(results); ++i) {
     if (results[i].speed != 0)
       set_reductions(results[i], yardstick(rigs[i], results[i], options.run));
+    results[i].calibration = calibration;
     results[i].checks = check(controller, drive, scenarios[i], results[i]);
+    results[i].runs.resize(shown);
   }
   return results;
 }

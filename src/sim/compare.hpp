@@ -13,11 +13,16 @@ struct CompareOptions {
   std::function<void(int scenario, Contender, const TraceRow&)> trace;
   /// Is told how many runs are done, and how many there are.
   std::function<void(int, int)> progress;
+  /// Also run the controller's own feedback alone, if it has one, for reduction_vs_feedback_db.
+  bool against_feedback = true;
+  /// To take in place of running one, for a controller that calibrates.
+  std::shared_ptr<const Calibration> calibration = {};
 };
 
 /// From equilibrium and an empty memory, at one speed.
 Scenario steady_scenario(double speed);
 
+/// The scenarios differ in their speeds alone, so one calibration serves them all.
 std::vector<Comparison> compare(const Controller& controller, const Drive& drive,
                                 const std::vector<Scenario>& scenarios,
                                 const CompareOptions& options);

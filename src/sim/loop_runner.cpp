@@ -2,41 +2,22 @@
 
 #include <utility>
 
-#include "lti/factor.hpp"
-
 namespace posctl {
-namespace {
 
-double first_speed(const Rig& rig) {
-  return rig.scenario.start == Start::rest ? 0 : rig.timeline.value(Event::What::speed, -1);
-}
-
-Setting setting_of(const Rig& rig, Precision precision) {
-  const Scenario& scenario = rig.scenario;
-  return {rig.controller,
-          rig.drive,
-          scenario,
-          precision,
-          first_speed(rig),
-          rig.timeline.speeds(),
-          inverse_dc_gain(rig.plant),
-          rig.actuator,
-          scenario.start == Start::rest || !scenario.events.empty()};
-}
-
-}  // namespace
-
-LoopRunner::LoopRunner(const Rig& rig, Contender contender, Precision precision, double resolution)
-    : rig_(rig),
-      period_(rig.drive.spec().period),
-      samples_per_period_(rig.drive.spec().samples_per_period),
-      regulator_(make_regulator(contender, setting_of(rig, precision))),
-      longest_(rig.longest_step(regulator_->wants_edges ? rig.drive.step(rig.timeline.speeds().max)
-                                                        : regulator_->tick) /
+LoopRunner::LoopRunner(const Setting& setting, Contender contender, double resolution)
+    : rig_(setting.rig),
+      period_(rig_.truth.period),
+      samples_per_period_(rig_.truth.samples_per_period),
+      has_gap_(rig_.truth.sensor.timer().missing_edges > 0),
+      regulator_(make_regulator(contender, setting)),
+      longest_(rig_.longest_step(regulator_->wants_edges
+                                     ? rig_.drive.step(rig_.timeline.speeds().max)
+                                     : regulator_->tick) /
                resolution),
-      rotor_(rig.realization, *rig.ripple, longest_, first_speed(rig)) {
-  forcing_.input = rotor_.steady_input() * first_speed(rig);
-  forcing_.friction = rig.scenario.friction.value_or(0);
+      rotor_(rig_.realization, *rig_.ripple, longest_, rig_.first_speed(),
+             rig_.declared_load(rig_.first_speed())) {
+  forcing_.input = rotor_.steady_input();
+  forcing_.friction = rig_.truth.friction;
   if (regulator_->tick > 0) next_tick_ = 0;
 }
 
@@ -51,11 +32,13 @@ void LoopRunner::set(double reference, double load, double ripple) {
 }
 
 void LoopRunner::aim_at_next_edge() {
-  edge_angle_ = regulator_->sensor().error().edge_angle(periods_, ++edge_);
+  ++edge_;
+  while (has_gap_ && !rig_.truth.has_edge(edge_)) ++edge_;
+  edge_angle_ = regulator_->sensor().error().edge_angle(periods_, edge_);
 }
 
 void LoopRunner::command(double input) {
-  input = std::clamp(input, rig_.actuator.min, rig_.actuator.max);
+  commanded_ = input = std::clamp(input + excitation_, rig_.actuator.min, rig_.actuator.max);
   if (rig_.delay > 0) {
     delayed_.emplace_back(time_ + rig_.delay, input);
   } else {
@@ -73,7 +56,7 @@ void LoopRunner::run_regulator(bool at_edge) {
   }
   if (next_tick_ <= now) {
     command(regulator_->on_tick(shaft(), reference_));
-    next_tick_ = static_cast<double>(++ticks_) * regulator_->tick;
+    next_tick_ = regulator_->next_tick(++ticks_, time_);
     sampled_ = sampled_ || !regulator_->wants_edges;
   }
   if (sampled_) ++samples_;

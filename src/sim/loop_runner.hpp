@@ -4,24 +4,28 @@
 #include <deque>
 
 #include "sim/regulator.hpp"
-#include "sim/rig.hpp"
 #include "sim/rotor.hpp"
 
 namespace posctl {
 
 class LoopRunner {
  public:
-  LoopRunner(const Rig& rig, Contender contender, Precision precision, double resolution);
+  LoopRunner(const Setting& setting, Contender contender, double resolution);
 
   /// The set point, load and ripple factor from now on.
   void set(double reference, double load, double ripple);
 
+  /// Added to the regulator's output from now on.
+  void excite(double input) { excitation_ = input; }
+
   /// Takes one step, which ends by `until`, and runs the regulator if it is due at its end.
   const Stride& step(double until);
 
+  Shaft shaft() const { return {time_, periods_, rotor_.angle(), rotor_.speed()}; }
   double time() const { return time_; }
   double angle() const { return static_cast<double>(periods_) * period_ + rotor_.angle(); }
   double speed() const { return rotor_.speed(); }
+  double commanded_input() const { return commanded_; }
   double applied_input() const { return applied_; }
   double disturbance() const { return forcing_.ripple * rotor_.disturbance(); }
   double longest_step() const { return longest_; }
@@ -31,7 +35,6 @@ class LoopRunner {
   const Regulator& regulator() const { return *regulator_; }
 
  private:
-  Shaft shaft() const { return {time_, periods_, rotor_.angle(), rotor_.speed()}; }
   void command(double input);
   void aim_at_next_edge();
   void run_regulator(bool at_edge);
@@ -39,12 +42,15 @@ class LoopRunner {
   const Rig& rig_;
   double period_;
   int samples_per_period_;
+  bool has_gap_;
   std::unique_ptr<Regulator> regulator_;
   double longest_;
   Rotor rotor_;
 
   Forcing forcing_;
   double applied_ = 0;
+  double commanded_ = 0;
+  double excitation_ = 0;
   double reference_ = 0;
   double time_ = 0;
   std::int64_t periods_ = 0;

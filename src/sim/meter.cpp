@@ -37,6 +37,8 @@ Meter::Meter(double reference, double period, Vector orders, std::optional<int> 
 
 void Meter::add_detail(const Stride& stride, double input) {
   widen(inputs_, input);
+  if (stride.duration > 0)
+    over_time_.add(stride.turned / stride.duration - reference_, stride.duration);
   widen(speeds_, stride.last_speed);
   for (int i = 0; i < 3; ++i) {
     widen(speeds_, stride.speeds[i]);
@@ -114,6 +116,7 @@ SteadyFigures Meter::figures() const {
   result.ripple_peak_to_peak = speeds_.max - speeds_.min;
   result.ripple_at_samples = samples_.rms();
   result.mean_error = block_.all.mean();
+  result.slip = over_time_.mean();
   result.input = inputs_;
   for (int k = 0; k < count(orders_); ++k) {
     result.orders.push_back({orders_[k], 2 * std::abs(projections_[k]) / block_.all.weight});

@@ -81,6 +81,7 @@ class Meter {
   Vector history_;
 
   Moments samples_;
+  Moments over_time_;
   Range speeds_{kInfinity, -kInfinity};
   Range inputs_{kInfinity, -kInfinity};
   std::vector<Complex> projections_;

@@ -11,45 +11,73 @@ namespace {
 /// The equilibrium input and nothing else. It takes the edges only to be measured at them.
 class OpenLoop final : public Regulator {
  public:
-  explicit OpenLoop(const Setting& setting) : Regulator(setting), steady_(setting.steady_input) {
+  explicit OpenLoop(const Setting& setting) : Regulator(setting), rig_(setting.rig) {
     wants_edges = true;
-    if (setting.eventful) tick = setting.drive.step(setting.speeds.max);
+    if (rig_.eventful()) tick = rig_.drive.step(rig_.timeline.speeds().max);
   }
+
   double on_edge(const Shaft& shaft, double reference) override {
     sensor_.at_edge(shaft);
-    return steady_ * reference;
+    return rig_.holding_input(reference);
   }
-  double on_tick(const Shaft&, double reference) override { return steady_ * reference; }
+  double on_tick(const Shaft&, double reference) override { return rig_.holding_input(reference); }
   std::optional<Loop> loop(const ZeroPoleGain&, double, double) const override { return {}; }
 
  private:
-  double steady_;
+  const Rig& rig_;
 };
 
 /// Runs a law's own step code: against angle, or on a clock that assumes the design speed.
 class RunsLaw : public Regulator {
  protected:
   RunsLaw(const Setting& setting, Contender contender)
-      : Regulator(setting), drive_(setting.drive), on_clock_(contender == Contender::time) {
+      : Regulator(setting),
+        rig_(setting.rig),
+        contender_(contender),
+        calibrating_(setting.calibrating) {
     if (contender == Contender::off) return;
-    const Controller& given = setting.controller;
-    law_ = (on_clock_ ? given.law->at_design_speed(given.spec.speed) : given.law)
+    const Controller& given = rig_.controller;
+    law_ = (on_clock() ? given.law->at_design_speed(given.spec.speed) : given.law)
                ->rounded(setting.precision);
-    runtime_ = make_runtime({given.spec, law_, given.valid_speeds, given.start, false, !on_clock_},
-                            setting.precision);
-    runtime_->init(setting.first_speed);
+    runtime_ = make_runtime({given.spec, law_, given.valid_speeds, given.start}, setting.precision);
+    runtime_->init(rig_.first_speed());
+    if (contender == Contender::position && !setting.saved.empty())
+      runtime_->restore(setting.saved);
+    if (contender == Contender::feedback) runtime_->set_compensation(false);
+    if (calibrating_) runtime_->calibrate();
+    if (!on_clock()) sensor_.reader().firmware = runtime_.get();
   }
+
+  Runtime* firmware() const override { return runtime_.get(); }
 
   std::optional<Loop> loop(const ZeroPoleGain& plant, double delay, double speed) const override {
-    const Spec& spec = drive_.spec();
-    if (on_clock_) speed = spec.speed;
-    const SampledSystem sampled(plant, drive_.sampling(speed, delay - spec.plant.delay));
-    if (!law_) return Loop{sampled, user_feedback(spec)};
-    return Loop{sampled, law_->feedback(spec, speed)};
+    const Spec& truth = rig_.truth;
+    if (on_clock()) speed = truth.speed;
+    const double step = truth.method.by_angle() ? rig_.drive.step(speed) : tick;
+    const SampledSystem sampled(plant, truth.sensor.sampling(step, delay));
+    const bool alone = contender_ == Contender::off || contender_ == Contender::feedback;
+    if (alone && truth.method.adds_on) return Loop{sampled, user_feedback(truth)};
+    // The law's own model of a loop that differs from the declared one would be no guide.
+    if (rig_.scenario.speed_loop &&
+        rig_.scenario.speed_loop->rate != rig_.drive.spec().loop().rate) {
+      return Loop{sampled, user_feedback(truth)};
+    }
+    const Feedback feedback =
+        law_->feedback(truth.method.adds_on ? truth : rig_.drive.spec(), speed);
+    return Loop{sampled, alone ? without_memory(feedback) : feedback};
   }
 
-  const Drive& drive_;
-  bool on_clock_;
+  bool on_clock() const { return contender_ == Contender::time; }
+
+  double set_point(double wanted) const {
+    return calibrating_ && (runtime_->status() & POSCTL_CALIBRATING) != 0
+               ? runtime_->calibration_speed()
+               : wanted;
+  }
+
+  const Rig& rig_;
+  Contender contender_;
+  bool calibrating_;
   LawPtr law_;
   std::unique_ptr<Runtime> runtime_;
 };
@@ -57,45 +85,57 @@ class RunsLaw : public Regulator {
 class Sampled final : public RunsLaw {
  public:
   Sampled(const Setting& setting, Contender contender) : RunsLaw(setting, contender) {
-    wants_edges = !on_clock_;
-    needs_motion = !on_clock_ && !setting.eventful;
-    if (on_clock_) tick = drive_.step(drive_.spec().speed);
-    if (!on_clock_ && setting.eventful) tick = setting.controller.start.tick / 2;
+    wants_edges = !on_clock();
+    // Firmware always runs the timer. Only an ideal sensor at a steady speed can do without.
+    const bool timed = rig_.eventful() || rig_.truth.sensor.sampling(1, 0).averaged;
+    needs_motion = wants_edges && !timed;
+    if (on_clock()) tick = rig_.drive.step(rig_.truth.speed);
+    if (wants_edges && timed) tick = rig_.controller.start.tick / 2;
   }
+
   double on_edge(const Shaft& shaft, double reference) override {
-    return runtime_->step(reference, sensor_.at_edge(shaft));
+    const double speed = sensor_.at_edge(shaft);
+    return runtime_->step(set_point(reference), speed);
   }
+
   double on_tick(const Shaft& shaft, double reference) override {
-    if (!on_clock_) return runtime_->timer(reference, tick);
+    if (!on_clock()) return runtime_->timer(set_point(reference), tick);
     return runtime_->step(reference, sensor_.at_tick(shaft, tick));
   }
 };
 
-/// The user's own PI, with or without the add-on.
-class WithSpeedLoop final : public RunsLaw {
+/// The user's own loop, with or without the add-on.
+class WithUserLoop final : public RunsLaw {
  public:
-  WithSpeedLoop(const Setting& setting, Contender contender)
+  WithUserLoop(const Setting& setting, Contender contender)
       : RunsLaw(setting, contender),
-        loop_(drive_.spec().loop(), setting.actuator, setting.steady_input * setting.first_speed),
+        loop_(rig_.truth, rig_.scenario, rig_.actuator, rig_.holding_input(rig_.first_speed())),
         in_float_(setting.precision == Precision::single) {
-    tick = 1 / drive_.spec().loop().rate;
+    tick = dt_ = 1 / rig_.truth.loop().rate;
   }
+
   double on_tick(const Shaft& shaft, double reference) override {
-    const Spec& spec = drive_.spec();
-    const double speed = sensor_.at_tick(shaft, tick);
-    double output = std::clamp(loop_.tick(reference, speed, tick), -kNoLimit, kNoLimit);
+    reference = set_point(reference);
+    const double speed = sensor_.at_tick(shaft, dt_);
+    const SensorReader& reader = sensor_.reader();
+    double output =
+        std::clamp(loop_.output(reference, speed, reader.travel, dt_), -kNoLimit, kNoLimit);
     // Rounded with or without the add-on, so that one that adds nothing changes nothing.
     if (in_float_) output = static_cast<float>(output);
-    if (!runtime_) return output;
-    clock_count_ += std::copysign(spec.speed / spec.count_speed(), reference);
-    const std::int64_t count = on_clock_ ? std::llround(clock_count_) : sensor_.count();
-    return runtime_->update(counter_at(spec.encoder(), count), reference, speed, tick, output);
+    return runtime_ ? runtime_->update(reader.counter, reference, speed, dt_, output) : output;
+  }
+
+  double next_tick(std::int64_t ticks, double time) override {
+    dt_ = loop_.next_tick(time);
+    slip_ += dt_ - tick;
+    return static_cast<double>(ticks) * tick + slip_;
   }
 
  private:
   UserLoop loop_;
   bool in_float_;
-  double clock_count_ = 0;  // what the encoder would read at the design speed
+  double dt_ = 0;
+  double slip_ = 0;  // against an even clock
 };
 
 }  // namespace
@@ -110,8 +150,7 @@ double Regulator::on_tick(const Shaft&, double) {
 std::unique_ptr<Regulator> make_regulator(Contender contender, const Setting& setting) {
   if (contender == Contender::pi) return make_tuned_pi(setting);
   if (contender == Contender::repetitive) return make_time_repetitive(setting);
-  if (setting.drive.spec().method.adds_on)
-    return std::make_unique<WithSpeedLoop>(setting, contender);
+  if (setting.rig.truth.method.adds_on) return std::make_unique<WithUserLoop>(setting, contender);
   if (contender == Contender::off) return std::make_unique<OpenLoop>(setting);
   return std::make_unique<Sampled>(setting, contender);
 }

@@ -3,41 +3,45 @@
 
 #include <memory>
 
-#include "methods/controller.hpp"
 #include "sim/result.hpp"
+#include "sim/rig.hpp"
 #include "sim/sensor.hpp"
 
 namespace posctl {
 
 /// What a regulator is built from.
 struct Setting {
-  const Controller& controller;
-  const Drive& drive;  ///< the model
-  const Scenario& scenario;
+  const Rig& rig;
   Precision precision;
-  double first_speed;   ///< of the shaft
-  Range speeds;         ///< the magnitudes of the set points to come
-  double steady_input;  ///< that holds the true plant at 1 rad/s
-  Range actuator;
-  bool eventful;  ///< the set point or the load will change, or the shaft starts at rest
+  /// What the controller has saved before this boot; empty for nothing.
+  const Vector& saved;
+  /// It starts a calibration at once, and takes its set point from that while it lasts.
+  bool calibrating = false;
 };
 
 /// Each call returns the input to hold from then on.
 class Regulator {
  public:
   explicit Regulator(const Setting& setting)
-      : sensor_(setting.drive.spec(), setting.scenario, setting.first_speed) {}
+      : sensor_(setting.rig.truth, setting.rig.scenario, setting.rig.first_speed()) {}
   virtual ~Regulator() = default;
 
   virtual double on_edge(const Shaft& shaft, double reference);
   virtual double on_tick(const Shaft& shaft, double reference);
+  /// When the tick after this many comes, the last of them being at `time`.
+  virtual double next_tick(std::int64_t ticks, double /*time*/) {
+    return static_cast<double>(ticks) * tick;
+  }
+  /// The generated code that it runs, if any.
+  virtual Runtime* firmware() const { return nullptr; }
+
   /// The linear loop around this plant at this speed; nothing if there is no feedback.
   virtual std::optional<Loop> loop(const ZeroPoleGain& plant, double delay, double speed) const = 0;
 
   const SpeedSensor& sensor() const { return sensor_; }
 
   bool wants_edges = false;   ///< at each sample angle
-  double tick = 0;            ///< s; 0 for no clock
+  double tick = 0;            ///< s, on average; 0 for no clock
   bool needs_motion = false;  ///< it is lost if the shaft ever stops
 
  protected:

@@ -1,7 +1,9 @@
 // What a simulation finds. Speeds are the shaft's true ones in rad/s, averaged over angle.
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -9,8 +11,13 @@
 
 namespace posctl {
 
-enum class Contender { off, position, time, pi, repetitive };
-inline constexpr std::array kContenderNames{"off", "position", "time", "pi", "repetitive"};
+/// The last two are the designed controller too: with its memory switched off, and before its
+/// sensor is calibrated.
+enum class Contender { off, position, time, pi, repetitive, feedback, uncalibrated };
+inline constexpr std::array kContenderNames{"off",        "position", "time",        "pi",
+                                            "repetitive", "feedback", "uncalibrated"};
+/// The other designs that `position` can be compared with.
+inline constexpr std::array kBaselines{Contender::time, Contender::pi, Contender::repetitive};
 
 enum class Outcome { ok, unstable, stalled, not_settled };
 inline constexpr std::array kOutcomeNames{"ok", "unstable", "stalled", "not_settled"};
@@ -32,12 +39,15 @@ struct SteadyFigures {
   double ripple_peak_to_peak = 0;
   double ripple_at_samples = 0;  ///< RMS
   double mean_error = 0;         ///< the mean speed less the set point
+  double slip = 0;               ///< the same, but with the mean taken over time
   Range input;
   std::vector<OrderAmplitude> orders;
   /// Periods, from the start or from the end of the last event, until the ripple stays within 10 %
   /// of its final value, or within that value's own scatter.
   int settling_periods = 0;
   std::optional<double> reduction_db;  ///< against `off`, if that is ok and has ripple
+  /// Against the controller's own feedback alone, if it has one.
+  std::optional<double> reduction_vs_feedback_db;
 };
 
 /// Whether a baseline leaves clearly less ripple: by 5 % or more.
@@ -62,6 +72,7 @@ struct RunResult {
   std::optional<SteadyFigures> steady;
   std::vector<TransientFigures> transients;  ///< only if the outcome is ok
   Vector history;                            ///< the ripple in each period, up to 4096 of them
+  bool faulted = false;                      ///< it ended with CTL_FAULT set
   std::int64_t periods = 0;
   std::int64_t samples = 0;  ///< calls of the controller
 };
@@ -81,11 +92,34 @@ struct Check {
   const char* unit = "";  ///< of the value, after a space
 };
 
+/// A run of the controller's own calibration.
+struct Calibration {
+  struct Point {
+    double angle;
+    double true_error;  ///< what the sensor reads less the true angle, about its mean
+    double estimate;
+  };
+  bool succeeded = false;
+  double seconds = 0;
+  std::vector<Point> errors;  ///< over one period
+  double error_rms = 0;
+  double residual_rms = 0;  ///< of the true error less the estimate
+  Vector saved;             ///< what later boots restore; empty unless it succeeded
+};
+
 /// The contenders in one scenario, `off` and `position` first.
 struct Comparison {
   double speed = 0;  ///< the last set point
   std::vector<RunResult> runs;
   std::vector<Check> checks;
+  /// If the controller calibrates its sensor; `position` then runs after that.
+  std::shared_ptr<const Calibration> calibration;
+
+  /// Null if it was not run.
+  const RunResult* find(Contender who) const {
+    const auto found = std::ranges::find(runs, who, &RunResult::contender);
+    return found == runs.end() ? nullptr : &*found;
+  }
 
   const RunResult& off() const { return runs[0]; }
   const RunResult& position() const { return runs[1]; }

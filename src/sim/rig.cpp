@@ -4,6 +4,7 @@
 #include "core/text.hpp"
 #include "lti/cascade.hpp"
 #include "lti/factor.hpp"
+#include "sim/step_table.hpp"
 
 namespace posctl {
 
@@ -12,7 +13,8 @@ Rig::Rig(const Controller& controller_, const Drive& drive_, const Scenario& sce
     : controller(controller_),
       drive(drive_),
       scenario(scenario_),
-      timeline(scenario, scenario.speed.value_or(drive.spec().speed)),
+      truth(true_spec(drive.spec(), scenario)),
+      timeline(scenario, scenario.speed.value_or(truth.speed), truth.load),
       plant(scenario.plant ? minimal_model(*scenario.plant) : drive.model()),
       actuator(scenario.actuator.value_or(drive.spec().input_limits())),
       ripple(std::move(ripple_)) {
@@ -46,6 +48,13 @@ Rig::Rig(const Controller& controller_, const Drive& drive_, const Scenario& sce
   plant.gain *= scenario.gain;
   realization.B = scaled(realization.B, scenario.gain);
   if (entry == Entry::input) realization.E = realization.B;
+  input_per_speed = inverse_dc_gain(plant);
+  input_per_load = equilibrium(realization, 0, 1).back();
+}
+
+double Rig::declared_load(double speed) const {
+  const Spec& spec = drive.spec();
+  return spec.load + (speed == 0 ? 0 : std::copysign(spec.friction, speed));
 }
 
 double Rig::longest_step(double hold) const {

@@ -19,12 +19,32 @@ struct Rig {
   /// for `hold` seconds stirs up enough to matter. A mode too fast for that does not shorten it.
   double longest_step(double hold) const;
 
+  /// Of the shaft.
+  double first_speed() const {
+    return scenario.start == Start::rest ? 0 : timeline.value(Event::What::speed, -1);
+  }
+  /// The set point or the load will change, or the shaft starts at rest or may stick.
+  bool eventful() const {
+    return scenario.start == Start::rest || !scenario.events.empty() || truth.friction > 0 ||
+           truth.load != 0;
+  }
+  /// The load and the friction that the plant file declares, at this speed. A run starts in
+  /// equilibrium with them; what the scenario makes of them comes at time 0.
+  double declared_load(double speed) const;
+  /// The constant input that holds the true plant at this speed against that.
+  double holding_input(double speed) const {
+    return input_per_speed * speed + input_per_load * declared_load(speed);
+  }
+
   const Controller& controller;
   const Drive& drive;  ///< the model that the controller was designed for
   Scenario scenario;
+  Spec truth;  ///< the spec with the scenario's sensor, loop, load and friction
   Timeline timeline;
   ZeroPoleGain plant;
   StateSpace realization;  ///< with E where the disturbance enters; empty for the output
+  double input_per_speed;
+  double input_per_load;
   double delay;
   Range actuator;
   std::shared_ptr<const RippleTable> ripple;  ///< of the spec's disturbance

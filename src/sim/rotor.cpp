@@ -4,15 +4,16 @@
 
 namespace posctl {
 
-Rotor::Rotor(const StateSpace& plant, const RippleTable& ripple, double longest_step, double speed)
+Rotor::Rotor(const StateSpace& plant, const RippleTable& ripple, double longest_step, double speed,
+             double load)
     : ripple_(ripple),
       table_(plant, longest_step),
       output_(plant.C),
       at_output_(plant.E.empty()),
       cells_per_second_(StepTable::kCells / longest_step),
       here_(ripple.at(0)) {
-  const Vector steady = equilibrium(plant);
-  for (int i = 0; i < count(output_); ++i) state_[i] = speed * steady[i];
+  const Vector steady = equilibrium(plant, speed, load);
+  for (int i = 0; i < count(output_); ++i) state_[i] = steady[i];
   steady_input_ = steady.back();
   stride_.last_speed = speed;
   // The usual orders get loops of fixed length; 0 stands for any other.

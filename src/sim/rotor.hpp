@@ -42,9 +42,10 @@ struct Stride {
 
 class Rotor {
  public:
-  /// Starts at angle 0, in the equilibrium that the plant has at this speed without a disturbance.
+  /// Starts at angle 0, in the equilibrium that the plant has at this speed and load.
   /// If plant.E is empty the disturbance adds to the speed.
-  Rotor(const StateSpace& plant, const RippleTable& ripple, double longest_step, double speed);
+  Rotor(const StateSpace& plant, const RippleTable& ripple, double longest_step, double speed,
+        double load = 0);
 
   /// Moves on by `duration`, which is at most the longest step, or until the angle reaches
   /// `target`.
@@ -53,7 +54,7 @@ class Rotor {
   double angle() const { return angle_; }
   double speed() const { return stride_.last_speed; }
   double disturbance() const { return here_.value; }
-  /// The input that holds 1 rad/s.
+  /// The input of that equilibrium.
   double steady_input() const { return steady_input_; }
   /// Makes the present angle, which must be a whole number of periods, the new zero.
   void rewind() { origin_ += std::exchange(angle_, 0); }

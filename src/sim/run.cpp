@@ -21,9 +21,27 @@ Vector own_orders(const Rig& rig) {
   if (rig.scenario.eccentricity != 0 && turns > 0.5 && std::abs(turns - std::round(turns)) < 1e-9) {
     orders.push_back(std::round(turns));
   }
+  const SensorError& error = rig.truth.sensor.error;
+  for (const Harmonic& term : error.harmonics) orders.push_back(term.order);
+  if (error.accuracy > 0 && !spec.method.by_angle()) {
+    for (const double order : rig.truth.error_orders()) orders.push_back(order);
+  }
   std::ranges::sort(orders);
   orders.erase(std::unique(orders.begin(), orders.end()), orders.end());
   return orders;
+}
+
+/// The speed beyond which a run is taken to be unstable. A shaft that sticks and slips can pass any
+/// multiple of a slow set point; so if the user's own loop is stable, only overflow ends a run, and
+/// the add-on is judged against what that loop does alone.
+double runaway_speed(const Rig& rig) {
+  constexpr double kOverflow = 1e11;
+  const Spec& truth = rig.truth;
+  if (truth.method.adds_on) {
+    const SampledSystem plant(rig.plant, truth.sensor.sampling(1 / truth.loop().rate, rig.delay));
+    if (is_stable({plant, user_feedback(truth)})) return kOverflow;
+  }
+  return 10 * std::max(rig.timeline.speeds().max, truth.speed);
 }
 
 class Run {
@@ -33,8 +51,8 @@ class Run {
         timeline_(rig.timeline),
         options_(options),
         period_(rig.drive.spec().period),
-        runner_(rig, contender, options.precision, options.resolution),
-        too_fast_(10 * std::max(timeline_.speeds().max, rig.drive.spec().speed)) {
+        runner_({rig, options.precision, options.saved}, contender, options.resolution),
+        too_fast_(runaway_speed(rig)) {
     result_.contender = contender;
     const double periods = options.periods.value_or(20);
     const double steps =
@@ -60,6 +78,8 @@ class Run {
     if (ok() && last_speed != 0) measure(stable ? options_.periods : options_.periods.value_or(30));
     if (!stable && result_.outcome != Outcome::stalled) result_.outcome = Outcome::unstable;
     result_.samples = runner_.samples();
+    Runtime* const firmware = runner_.regulator().firmware();
+    result_.faulted = firmware != nullptr && (firmware->status() & POSCTL_FAULT) != 0;
     if (!ok()) {
       result_.steady.reset();
       return result_;

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "core/random.hpp"
+#include "runtime/host.hpp"
 #include "sim/angle_error.hpp"
 
 namespace posctl {
@@ -14,25 +15,30 @@ class SensorReader {
  public:
   virtual ~SensorReader() = default;
   virtual std::optional<double> at_edge(const Shaft& shaft) = 0;
-  virtual std::optional<double> at_tick(const Shaft& shaft, double tick, Random& random) = 0;
-  /// At the last tick, for a sensor that counts.
-  virtual std::int64_t count() const { return 0; }
+  virtual std::optional<double> at_tick(const Shaft& shaft, double dt, Random& random) = 0;
+
+  /// The generated code that the firmware passes its raw readings through, if it does.
+  Runtime* firmware = nullptr;
+  /// At the last tick, for a sensor that counts: its counter, and the angle since the first tick.
+  std::uint32_t counter = 0;
+  double travel = 0;
 };
 
 class SpeedSensor {
  public:
-  /// Has been reading `speed` until time 0.
-  SpeedSensor(const Spec& spec, const Scenario& scenario, double speed);
+  /// Has been reading `speed` until time 0. `truth` has the true sensor.
+  SpeedSensor(const Spec& truth, const Scenario& scenario, double speed);
 
   /// At a sample angle.
   double at_edge(const Shaft& shaft) { return noisy(reader_->at_edge(error_.seen(shaft))); }
   /// On a clock. An edge_timing sensor then gives the mean speed over the tick, with as much
   /// jitter as its timer has.
-  double at_tick(const Shaft& shaft, double tick) {
-    return noisy(reader_->at_tick(error_.seen(shaft), tick, random_));
+  double at_tick(const Shaft& shaft, double dt) {
+    return noisy(reader_->at_tick(error_.seen(shaft), dt, random_));
   }
 
-  std::int64_t count() const { return reader_->count(); }
+  SensorReader& reader() { return *reader_; }
+  const SensorReader& reader() const { return *reader_; }
   double last() const { return last_; }
   const AngleError& error() const { return error_; }
 
@@ -45,8 +51,5 @@ class SpeedSensor {
   Random random_;
   double last_;
 };
-
-/// What the encoder's counter shows at this count.
-std::uint32_t counter_at(const Encoder& encoder, std::int64_t count);
 
 }  // namespace posctl

@@ -124,7 +124,7 @@ void StepTable::fill(int index) {
   }
 }
 
-Vector equilibrium(const StateSpace& plant) {
+Vector equilibrium(const StateSpace& plant, double speed, double load) {
   const int n = count(plant.A);
   Eigen::MatrixXd m = Eigen::MatrixXd::Zero(n + 1, n + 1);
   for (int i = 0; i < n; ++i) {
@@ -133,7 +133,13 @@ Vector equilibrium(const StateSpace& plant) {
     m(n, i) = plant.C[i];
   }
   const Eigen::MatrixXd inverse = m.partialPivLu().solve(Eigen::MatrixXd::Identity(n + 1, n + 1));
-  return {inverse.col(n).begin(), inverse.col(n).end()};
+  Vector result(n + 1);
+  for (int i = 0; i <= n; ++i) {
+    result[i] = speed * inverse(i, n);
+    for (int j = 0; j < n; ++j)
+      result[i] += inverse(i, j) * load * (plant.E.empty() ? plant.B : plant.E)[j];
+  }
+  return result;
 }
 
 }  // namespace posctl

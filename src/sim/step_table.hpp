@@ -44,7 +44,7 @@ class StepTable {
   std::vector<Vector> cells_;
 };
 
-/// The state that holds the speed at 1, followed by the input that does.
-Vector equilibrium(const StateSpace& plant);
+/// The state that holds this speed against this load, followed by the input that does.
+Vector equilibrium(const StateSpace& plant, double speed = 1, double load = 0);
 
 }  // namespace posctl

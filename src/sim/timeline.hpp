@@ -7,7 +7,7 @@ namespace posctl {
 
 class Timeline {
  public:
-  Timeline(const Scenario& scenario, double first_speed);
+  Timeline(const Scenario& scenario, double first_speed, double first_load);
 
   /// Just after this time. Before time 0, the first value.
   double value(Event::What what, double time) const;

@@ -1,53 +1,156 @@
 #include "sim/trial.hpp"
 
+#include <mutex>
+
 #include "analysis/speed_scan.hpp"
 #include "core/error.hpp"
+#include "core/parallel.hpp"
 #include "core/text.hpp"
+#include "sim/calibration.hpp"
 #include "sim/checks.hpp"
-#include "sim/compare.hpp"
 
 namespace posctl {
 
-Vector try_through_range(const Controller& controller, const Drive& drive) {
-  constexpr int kPeriods = 100;
-  const Spec& spec = controller.spec;
-  Vector speeds = sweep_speeds(spec, 1.2);
-  double budget = 4e6 / (1 + std::pow(count(drive.model().poles) / 5.0, 2));
-  auto first = speeds.end();
-  for (; first != speeds.begin(); --first) {
-    budget -= kPeriods * spec.period / (first[-1] * drive.step(first[-1]));
-    if (budget < 0) break;
+namespace {
+
+constexpr int kPeriods = 100;
+/// The fewest in which a memory can be learned, and then measured for a fifth of the run.
+constexpr int kFewestPeriods = 10;
+/// Samples of a plant of low order that take about a fifth of a second, and about half a minute.
+constexpr double kQuickSamples = 1e6;
+constexpr double kMostSamples = 1.5e8;
+
+/// How many periods at this speed take no more than `samples`, up to kPeriods.
+int periods_within(const Drive& drive, double speed, double samples) {
+  const double cost = 1 + std::pow(count(drive.model().poles) / 5.0, 2);
+  return static_cast<int>(
+      std::min<double>(kPeriods, samples / cost * speed * drive.step(speed) / drive.spec().period));
+}
+
+struct Attempt {
+  double speed;
+  int periods = 0;  // none if it would take too long
+  Comparison result = {};
+};
+
+void run_attempt(Attempt& attempt, const Controller& controller, const Drive& drive,
+                 CompareOptions options) {
+  const int most = periods_within(drive, attempt.speed, kMostSamples);
+  if (most < kFewestPeriods) return;
+  const int quick = std::max(kFewestPeriods, periods_within(drive, attempt.speed, kQuickSamples));
+  for (const int periods : {quick, most}) {
+    if (periods == attempt.periods) break;
+    options.run.periods = attempt.periods = periods;
+    attempt.result = compare(controller, drive, {steady_scenario(attempt.speed)}, options).front();
+    // A range that the user did not ask for is only held to doing no harm.
+    if (!controller.spec.speed_range && attempt.speed != controller.spec.speed) {
+      std::erase_if(attempt.result.checks,
+                    [](const Check& check) { return check.source == Check::Source::requirement; });
+    }
+    if (attempt.result.passed()) break;
   }
-  speeds.erase(speeds.begin(), first);
+}
 
-  std::vector<Scenario> scenarios;
-  for (const double speed : speeds) scenarios.push_back(steady_scenario(speed));
-  CompareOptions options;
-  options.run.periods = kPeriods;
-  options.run.orders.emplace();
-  options.others.clear();
-  const std::vector<Comparison> results = compare(controller, drive, scenarios, options);
+/// A drive that cannot brake needs its load to have room for the ripple.
+std::string saturation_remedy(const Spec& spec, const std::vector<Comparison>& results) {
+  const Range limits = spec.input_limits();
+  for (const Comparison& result : results) {
+    for (const RunResult& run : result.runs) {
+      if (!run.steady || spec.load != 0 || run.steady->input.min > limits.min || limits.min < 0)
+        continue;
+      return fmt::format(
+          "At {} the input falls to its lower limit. If the drive carries a steady load, give it "
+          "as \"load\". ",
+          rpm(result.speed));
+    }
+  }
+  return "";
+}
 
+void refuse_failures(const Spec& spec, const std::vector<Comparison>& results) {
+  constexpr int kShown = 3;
   std::string message;
   std::string field;
   std::vector<Range> failing;
   for (int i = 0; i < count(results); ++i) {
     const auto failed = std::ranges::find(results[i].checks, false, &Check::passed);
     if (failed == results[i].checks.end()) continue;
-    failing.push_back({speeds[std::max(i - 1, 0)], speeds[std::min(i + 1, count(speeds) - 1)]});
+    failing.push_back(
+        {results[std::max(i - 1, 0)].speed, results[std::min(i + 1, count(results) - 1)].speed});
     if (field.empty())
       field = failed->source == Check::Source::requirement ? failed->name : "speed_range";
-    if (count(failing) > 3) continue;
-    message += fmt::format("{}at {} {}", message.empty() ? "in simulation, " : "; ", rpm(speeds[i]),
-                           describe(*failed));
+    if (count(failing) > kShown) continue;
+    message += fmt::format("{}at {} {}", message.empty() ? "in simulation, " : "; ",
+                           rpm(results[i].speed), describe(*failed));
   }
-  if (failing.empty()) return speeds;
-  if (count(failing) > 3) message += fmt::format("; and {} more speeds fail", count(failing) - 3);
+  if (failing.empty()) return;
+  if (count(failing) > kShown)
+    message += fmt::format("; and {} more speeds fail", count(failing) - kShown);
   throw infeasible(
       "requirement", field, message,
-      possible_speeds({speeds.front(), speeds.back()}, failing) +
+      saturation_remedy(spec, results) +
+          possible_speeds({results.front().speed, results.back().speed}, failing) +
           "Narrow the range, ease the requirement, or use a finer sensor or more samples. "
           "--no-simulate writes the controller all the same.");
+}
+
+}  // namespace
+
+Trial try_through_range(const Controller& controller, const Drive& drive, const Range& range,
+                        const std::function<void(int, int)>& progress) {
+  const Spec& spec = controller.spec;
+  Vector speeds = sweep_speeds(spec, 1.2);
+  if (range.min < speeds.front()) speeds.insert(speeds.begin(), range.min);
+  if (range.max > speeds.back()) speeds.push_back(range.max);
+  std::vector<Attempt> attempts;
+  for (const double speed : speeds) attempts.push_back({speed});
+
+  CompareOptions options;
+  options.run.orders.emplace();
+  options.others.clear();
+  if (calibrates(controller)) {
+    const auto ripple =
+        std::make_shared<const RippleTable>(spec.disturbance.harmonics, spec.period);
+    options.calibration = std::make_shared<const Calibration>(
+        calibrate({controller, drive, steady_scenario(spec.speed), ripple}, options.run.precision));
+  }
+  std::mutex mutex;
+  int done = 0;
+  parallel_for(count(attempts), [&](int i) {
+    run_attempt(attempts[i], controller, drive, options);
+    const std::lock_guard lock(mutex);
+    if (progress) progress(++done, count(attempts));
+  });
+
+  Trial trial;
+  Vector skipped;
+  Vector shortened;
+  int fewest = kPeriods;
+  for (const Attempt& attempt : attempts) {
+    if (attempt.periods < kPeriods)
+      (attempt.periods == 0 ? skipped : shortened).push_back(attempt.speed);
+    if (attempt.periods == 0) continue;
+    fewest = std::min(fewest, attempt.periods);
+    trial.results.push_back(attempt.result);
+  }
+  refuse_failures(spec, trial.results);
+  if (!skipped.empty()) {
+    trial.warnings.push_back(
+        fmt::format("{} was not simulated, as a period there takes too many samples. Run posctl "
+                    "simulate there with a few --periods.",
+                    rpm({skipped.front(), skipped.back()})));
+  }
+  if (!shortened.empty()) {
+    trial.warnings.push_back(
+        fmt::format("to save time, {} was simulated for fewer than {} periods, down to {}. posctl "
+                    "simulate runs until the ripple is steady.",
+                    rpm({shortened.front(), shortened.back()}), kPeriods, fewest));
+  }
+  if (std::string remedy = saturation_remedy(spec, trial.results); !remedy.empty()) {
+    remedy.pop_back();
+    trial.warnings.push_back(remedy);
+  }
+  return trial;
 }
 
 }  // namespace posctl

@@ -85,15 +85,12 @@ int find_name(std::string_view typed, Names names) {
   return -1;
 }
 
-std::string suggest_name(std::string_view typed, Names names) {
+std::string_view nearest_name(std::string_view typed, Names names, double least) {
   constexpr std::size_t kLongest = 64;
   const std::string folded = fold(typed.substr(0, kLongest));
-  double least = 0.5;
   std::string_view nearest;
-  std::string all;
   for (std::string_view name : names) {
     const std::string_view usual = usual_spelling(name);
-    all += fmt::format("{}{}", all.empty() ? "" : ", ", usual);
     while (!name.empty()) {
       const double distance = unlikeness(folded, fold(take_spelling(name)));
       if (distance >= least) continue;
@@ -101,8 +98,16 @@ std::string suggest_name(std::string_view typed, Names names) {
       nearest = usual;
     }
   }
-  if (nearest.empty()) return "use one of: " + all;
-  return fmt::format("did you mean \"{}\"?", nearest);
+  return nearest;
+}
+
+std::string suggest_name(std::string_view typed, Names names) {
+  if (const std::string_view nearest = nearest_name(typed, names); !nearest.empty())
+    return fmt::format("did you mean \"{}\"?", nearest);
+  std::string all;
+  for (const std::string_view name : names)
+    all += fmt::format("{}{}", all.empty() ? "" : ", ", usual_spelling(name));
+  return "use one of: " + all;
 }
 
 }  // namespace posctl

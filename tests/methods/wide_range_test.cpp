@@ -194,7 +194,8 @@ TEST_CASE(
     "a requirement that the simulation misses is refused, with the speeds that are possible") {
   Controller controller = designed("scheduled_pmsm");
   controller.spec.requirements[1].min_reduction_db = 35;
-  const Error error = error_of([&] { try_through_range(controller, Drive(controller.spec)); });
+  const Error error = error_of(
+      [&] { try_through_range(controller, Drive(controller.spec), controller.valid_speeds); });
   CHECK(error.field == "requirements[1].min_reduction_db");
   CHECK(mentions(error.remedy, "A speed_range of 100 to "));
 }

@@ -1,0 +1,15 @@
+// The controller's calibration of its sensor, as it goes on the target.
+#pragma once
+
+#include "sim/result.hpp"
+#include "sim/rig.hpp"
+
+namespace posctl {
+
+/// Whether this controller has ctl_calibrate().
+bool calibrates(const Controller& controller);
+
+/// Runs that code on the rig's true drive, from the design speed, without the scenario's events.
+Calibration calibrate(const Rig& rig, Precision precision);
+
+}  // namespace posctl
