@@ -16,6 +16,8 @@ namespace {
 struct Flags {
   SimulateJob job;
   std::vector<std::string> speeds;
+  std::string log;
+  Recording recording{};
   Batch batch;
   bool sharded = false;
   std::string settings;  ///< as they were typed, for the command that replays a run
@@ -155,7 +157,23 @@ std::vector<Option> options_of(Flags& flags) {
            "",
            {"--csv", "--junit"},
            "--monte-carlo",
-           "Give the files to `posctl merge`."}};
+           "Give the files to `posctl merge`."},
+          {"--log",
+           &flags.log,
+           "FILE",
+           "In place of the checks, write a log as firmware would",
+           "",
+           {"--step-to", "--ramp-to", "--switch-on", "--controllers", "--periods", "--resolution",
+            "--trace", "--csv", "--junit", "--monte-carlo"},
+           "",
+           "A log is a run of its own."},
+          {"--record",
+           choice(flags.recording, {"excited", "before", "after"}),
+           "excited|before|after",
+           "That log: for identify; or for spectrum, without and with compensation",
+           "excited",
+           {},
+           "--log"}};
 }
 
 /// The result is only a message if one of the files has gone to standard output.
@@ -185,6 +203,15 @@ int run_batch(Flags& flags, const Controller& controller, bool json) {
   return 0;
 }
 
+int run_log(const Flags& flags, const Controller& controller, bool json) {
+  if (json && flags.log == "-")
+    throw input_error("--log", "standard output is taken by --json", "Name a file.");
+  write_log(flags.job, controller, flags.log, flags.recording);
+  if (flags.log != "-")
+    print(json ? files_json({flags.log}) : "Wrote " + printable(flags.log) + " (simulated)\n");
+  return 0;
+}
+
 int run(Flags& flags, bool json) {
   SimulateJob& job = flags.job;
   if (std::error_code absent;
@@ -202,6 +229,7 @@ int run(Flags& flags, bool json) {
   job.options.progress = progress_line();
   job.warn = print_warning;
   if (flags.batch.size > 0) return run_batch(flags, controller, json);
+  if (!flags.log.empty()) return run_log(flags, controller, json);
 
   const std::vector<Comparison> results = simulate(job, controller);
   const Precision precision = job.options.run.precision;

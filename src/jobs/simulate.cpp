@@ -105,6 +105,22 @@ std::vector<Comparison> simulate(const SimulateJob& job, const Controller& contr
   return results;
 }
 
+void write_log(const SimulateJob& job, const Controller& controller, const std::string& path,
+               Recording recording) {
+  if (count(job.speeds) > (recording == Recording::excited ? 0 : 1)) {
+    throw input_error("--speed", "an excited log picks its own speeds, and the others have one",
+                      "Give one speed, with --record before or after.");
+  }
+  check_outputs({{"--log", path}}, {job.controller, job.scenario});
+  Scenario scenario = base_scenario(job, controller.spec);
+  if (!scenario.events.empty()) job.warn("a log leaves out the scenario's events.");
+  if (!job.speeds.empty()) scenario.speed = job.speeds[0];
+  AtomicFile file(path);
+  record_log(controller, scenario, recording, job.options.run.precision,
+             [&](const std::string& line) { file.write(line); });
+  file.commit();
+}
+
 void simulate_batch(Batch& batch, const std::string& settings, const SimulateJob& job,
                     const Controller& controller) {
   const Spec& spec = controller.spec;

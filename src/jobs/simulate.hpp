@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sim/batch.hpp"
+#include "sim/firmware_log.hpp"
 
 namespace posctl {
 
@@ -38,6 +39,10 @@ struct SimulateJob {
 
 /// Runs the contenders at each speed, and writes the job's files.
 std::vector<Comparison> simulate(const SimulateJob& job, const Controller& controller);
+
+/// In place of that: writes a log of the job's drive to `path`, as firmware would.
+void write_log(const SimulateJob& job, const Controller& controller, const std::string& path,
+               Recording recording);
 
 /// Runs a batch whose size, seed, shard and command are set. `settings` is that command without its
 /// paths: shards that differ in it are of different batches.

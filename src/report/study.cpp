@@ -163,7 +163,7 @@ std::optional<RunResult> Study::simulate(const Scenario& scenario, Contender who
     const double speed = rig.timeline.speeds().max;
     const double steps = spec.period / (speed * rig.longest_step(drive.step(speed)));
     options.precision = precision;
-    if (calibration) options.saved = calibration->saved;
+    if (calibration && who == Contender::position) options.saved = calibration->saved;
     options.resolution = std::max(1.0, std::ceil(least_steps / steps));
     return run(rig, who, options);
   } catch (const Error&) {

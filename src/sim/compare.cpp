@@ -109,7 +109,7 @@ std::vector<Comparison> compare(const Controller& controller, const Drive& drive
     RunOptions own = options.run;
     // With nothing to learn, `off` shows no more in a longer run.
     if (contender == Contender::off && own.periods) own.periods = std::min(*own.periods, 500);
-    if (calibration) own.saved = calibration->saved;
+    if (calibration && contender == Contender::position) own.saved = calibration->saved;
     if (options.trace && task % width < shown)
       own.trace = [&](const TraceRow& row) { options.trace(index, contender, row); };
     results[index].runs[task % width] = run(rigs[index], contender, own);

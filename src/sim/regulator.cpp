@@ -41,8 +41,7 @@ class RunsLaw : public Regulator {
                ->rounded(setting.precision);
     runtime_ = make_runtime({given.spec, law_, given.valid_speeds, given.start}, setting.precision);
     runtime_->init(rig_.first_speed());
-    if (contender == Contender::position && !setting.saved.empty())
-      runtime_->restore(setting.saved);
+    if (!setting.saved.empty()) runtime_->restore(setting.saved);
     if (contender == Contender::feedback) runtime_->set_compensation(false);
     if (calibrating_) runtime_->calibrate();
     if (!on_clock()) sensor_.reader().firmware = runtime_.get();

@@ -28,7 +28,7 @@ struct RunOptions {
   std::optional<Vector> orders;  ///< to report; by default the spec's own
   /// Of a settled start, only the last two periods are traced.
   std::function<void(const TraceRow&)> trace;
-  Vector saved = {};  ///< what `position` restores at its start
+  Vector saved = {};  ///< what the controller restores at its start
 };
 
 /// A loop that is linearly unstable at the last set point is `unstable` even if the run ended

@@ -7,7 +7,11 @@ from fixtures import IMPOSSIBLE, Workspace
 from harness import case
 
 MISTAKES = [
-    ("desing", "desing"),
+    ("desing", 'did you mean "design"'),
+    ("init a.json -o b.json", "two files"),
+    ("init schedule", '"scheduled"'),
+    ("simulate --record after", "--log"),
+    ("simulate --log a.csv --speed 900rpm", "--record"),
     ("design --sped", "--sped"),
     ("design absent.json", "absent.json"),
     ("design controller.json -o other.json", "not a plant file"),

@@ -5,7 +5,7 @@ import shutil
 import unittest
 
 from fixtures import EXAMPLES, METHODS, Workspace
-from harness import CASES, RPM
+from harness import CASES, case, RPM
 
 
 class MainJob(Workspace):
@@ -47,6 +47,15 @@ class MainJob(Workspace):
         self.assertEqual(self.read("plant.json"), b"mine")
         self.posctl("init", "scheduled", "--force")
         self.assertIn(b'"scheduled"', self.read("plant.json"))
+
+    def test_init_takes_a_bare_word_for_a_file(self):
+        self.assertEqual(self.json("init", "myplant")["files"], ["myplant.json"])
+
+    def test_discretize_warns_of_polynomials_that_doubles_cannot_hold(self):
+        plant = {"poles": [-1 - i for i in range(14)], "gain": 1e10}
+        self.write("plant.json", case("paper", plant=plant, samples_per_period=500))
+        self.assertIn("lose accuracy", self.posctl("discretize").stderr)
+        self.assertEqual(self.posctl("discretize", CASES / "paper.json").stderr, "")
 
     def test_a_controllers_spec_designs_to_the_same_controller(self):
         self.posctl("init", "scheduled")

@@ -30,6 +30,22 @@ bool holds(const std::string& text, const char* words) {
   return text.find(words) != std::string::npos;
 }
 
+TEST_CASE("the spellings of datasheets") {
+  CHECK(si("0.207 mV/min⁻¹", back_emf_constant) == si("0.207 mV/rpm", back_emf_constant));
+  CHECK(si("2 V/(1000 min^-1)", back_emf_constant) == si("2 V/krpm", back_emf_constant));
+  CHECK(si("1 mNm/min⁻¹", damping) == si("1 mNm/rpm", damping));
+  CHECK(si("270 min⁻¹/V", speed_constant) == si("270 rpm/V", speed_constant));
+  CHECK(si("270 KV", speed_constant) == si("270 rpm/V", speed_constant));
+  CHECK(si("24 VDC", voltage) == 24);
+  CHECK(si("2 V/A", resistance) == 2);
+  for (const char* text :
+       {"4.7×10⁻⁷ kg·m²", "4.7 x 10^-7 kg m2", "47·10⁻⁸kgm²", "0.47*10^1 gcm^2"}) {
+    INFO(text);
+    CHECK(si(text, inertia) == 4.7e-7);
+  }
+  CHECK(holds(refusal("4.7×10 kg m2", inertia), "not one of its units"));
+}
+
 TEST_CASE("every spelling of a speed gives the same double") {
   for (const std::string text :
        {"1500rpm", "1500 RPM", "1.5krpm", "1500 r/min", "1500 1/min", "1500/min", "1500 min^-1",

@@ -35,6 +35,23 @@ TEST_CASE("a transfer function is read from the shapes that tools export") {
   CHECK(plant(R"({"num": 1, "den": [1, 1], "InputDelay": 0.25, "IODelay": 0.5})").delay == 0.75);
 }
 
+TEST_CASE("pole_pairs makes a motor brushless, in peak phase values") {
+  // ODrive's rule of thumb is Kt = 8.27 / Kv, with Kv in rpm/V.
+  const DcMotor odrive = motor(R"("Kv": "270 KV", "pole_pairs": 7)");
+  CHECK(odrive.torque_constant == doctest::Approx(8.27 / 270).epsilon(1e-4).scale(0));
+  CHECK(odrive.back_emf_constant == doctest::Approx(odrive.torque_constant / 1.5).scale(0));
+  CHECK(motor(R"("Kt": 0.0306, "Kv": "270 rpm/V", "pole_pairs": 7)").torque_constant == 0.0306);
+  CHECK(motor(R"("Kt": 0.03, "Ke": 0.02, "pole_pairs": 4)").back_emf_constant == 0.02);
+  CHECK(motor(R"("Ke": "14.5 mV/Hz", "pole_pairs": 4)").back_emf_constant ==
+        doctest::Approx(4 * 14.5e-3 / kTwoPi).scale(0));
+  CHECK(motor(R"("Kt": 1, "terminal_inductance": 3, "pole_pairs": 4)").inductance == 1.5);
+  CHECK(motor(R"("Kt": 1, "terminal_inductance": 3)").inductance == 3);
+  check_refusals(motor,
+                 {{R"("Kt": 0.0306, "Kv": "270 rpm/V")", "dc_motor.Kv", "add pole_pairs"},
+                  {R"("Kt": 0.03, "Ke": 0.03, "pole_pairs": 4)", "dc_motor.Ke", "peak phase"},
+                  {R"("Ke": "14.5 mV/Hz")", "dc_motor.Ke", "ambiguous"}});
+}
+
 TEST_CASE("the rounding that ss2tf leaves in a numerator is dropped, and a small gain is not") {
   const auto num = [](const std::string& coefficients) {
     return form<TransferFunction>(R"({"den": [1, 3530.3, 655142.1], "num": )" + coefficients + "}")

@@ -92,6 +92,32 @@ TEST_CASE("the canonical form keeps every option under its own key") {
                "max_frequency": 300, "hold_time": 0.4, "nodes_per_octave": 5})");
 }
 
+TEST_CASE("the keys of a real drive are kept, and held to each other") {
+  const auto check_kept = [](PlantFile (*read)(const std::string&), const std::string& patch) {
+    const Json written = to_json(read(patch)).flatten();
+    const Json given = Json::parse('{' + patch + '}').flatten();
+    for (const auto& value : given.items()) CHECK(written.at(value.key()) == value.value());
+  };
+  check_kept(harmonic, R"("load": -1, "friction": 2, "design": {"preload": true},
+    "speed_loop": {"kd": 3, "position_gain": 4, "jitter": 0.5},
+    "sensor": {"counts_per_rev": 464.64, "noise": 6, "pll_bandwidth": 7, "accuracy": 0.01,
+               "error_orders": [1, 9.68],
+               "error": {"harmonics": [{"order": 9.68, "amplitude": 0.01, "phase": 1}]}})");
+  check_kept(scheduled, R"("samples_per_period": 8,
+    "sensor": {"missing_edges": 1, "error": {"edges": [0, 0.1, 0, 0, 0, 0, -0.1, 0]}})");
+  check_refusals(harmonic,
+                 {{R"("friction": "3 mNm")", "friction", "bare number"},
+                  {R"("sensor": {"average_time": 0.1, "pll_bandwidth": 9})", "sensor", "keep one"},
+                  {R"("sensor": {"average_time": 256})", "sensor.average_time", "in seconds"},
+                  {R"("sensor": {"accuracy": 0.5})", "sensor", "in rad"},
+                  {R"("sensor": {"missing_edges": 1})", "sensor.missing_edges", "edge_timing"}});
+  check_refusals(scheduled,
+                 {{R"("sensor": {"error": {"edges": [0, 0]}})", "sensor.error", "one for each"},
+                  {R"("sensor": {"accuracy": 0.5})", "sensor", "could swap"},
+                  {R"("samples_per_period": 8, "sensor": {"missing_edges": 2})",
+                   "sensor.missing_edges", "12 places"}});
+}
+
 TEST_CASE("the canonical form of every sample reads back the same") {
   const std::vector<std::string> texts = samples();
   CHECK(texts.size() >= 25);

@@ -59,8 +59,9 @@ TEST_CASE("(27): G is stable, meets its conditions at the bad zeros, and keeps i
     for (const Complex pole : roots(reversed(h))) CHECK(std::abs(pole) < 1);
 
     double highest = 0;
-    for (int i = 0; i < 200; ++i) {
-      const Complex lambda = Point(kPi * (i + 0.5) / 200).lambda;
+    for (const double angle :
+         graded_angles(features_at(roots(reversed(h)), 1e-9), kPi / 100, 0.3)) {
+      const Complex lambda = Point(angle).lambda;
       const Complex weight = evaluate(num, lambda) / evaluate(den, lambda);
       highest = std::max(highest, std::abs(weight * narrow(evaluate(top, widen(lambda)) /
                                                            evaluate(h, widen(lambda)))));
