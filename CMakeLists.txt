@@ -5,6 +5,7 @@ project(posctl VERSION 0.1.0 LANGUAGES CXX
 option(POSCTL_TESTS "Build the tests" OFF)
 option(POSCTL_WERROR "Treat warnings as errors" OFF)
 option(POSCTL_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(CMAKE_UNITY_BUILD "Compile each folder as one unit" ON)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -52,13 +53,13 @@ posctl_layer(output nlohmann_json::nlohmann_json)
 posctl_layer(report)
 posctl_layer(jobs)
 set_source_files_properties(src/sim/rotor.cpp src/sim/step_table.cpp
-                            PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+                            PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3> SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(posctl_core PUBLIC fmt::fmt Threads::Threads)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(posctl ${cli_sources})
 target_link_libraries(posctl PRIVATE ${POSCTL_TOP_LAYER} CLI11::CLI11)
-posctl_precompile(posctl)
+posctl_group_by_folder(posctl)
 # Nothing here is hot, and CLI11 takes long to optimize.
 target_compile_options(posctl PRIVATE $<$<CONFIG:Release>:-O1>)
 

@@ -16,12 +16,18 @@ function(posctl_embed output)
   configure_file("${PROJECT_SOURCE_DIR}/cmake/embedded.cpp.in" "${output}" @ONLY)
 endfunction()
 
-# A third of the build's time goes to these headers. A compiler cache does better without them.
-function(posctl_precompile target)
-  if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
-    target_precompile_headers(${target} PRIVATE <algorithm> <complex> <functional> <map> <memory>
-                              <optional> <variant> <vector> <fmt/format.h>)
-  endif()
+# Most of a file's time in the compiler, and nearly all of it in clang-tidy, goes to the same library
+# headers. So each folder is compiled as one unit, and the private names within it have to differ.
+# -DCMAKE_UNITY_BUILD=OFF compiles each file alone.
+function(posctl_group_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP OPTIMIZE_DEPENDENCIES ON
+    UNITY_BUILD_CODE_BEFORE_INCLUDE "// NOLINTNEXTLINE(bugprone-suspicious-include)")
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    if(NOT source MATCHES "/(main|embedded)\\.cpp$" AND source MATCHES "([a-z_]+)/[a-z0-9_]+\\.cpp$")
+      set_source_files_properties("${source}" PROPERTIES UNITY_GROUP ${CMAKE_MATCH_1})
+    endif()
+  endforeach()
 endfunction()
 
 function(posctl_layer name)
@@ -34,7 +40,7 @@ function(posctl_layer name)
     list(APPEND sources "${PROJECT_BINARY_DIR}/embedded.cpp")
   endif()
   add_library(posctl_${name} STATIC ${sources})
-  posctl_precompile(posctl_${name})
+  posctl_group_by_folder(posctl_${name})
   target_include_directories(posctl_${name} PUBLIC "${PROJECT_SOURCE_DIR}/src")
   target_link_libraries(posctl_${name} PUBLIC ${POSCTL_TOP_LAYER} PRIVATE ${ARGN})
   set(POSCTL_TOP_LAYER posctl_${name} PARENT_SCOPE)

@@ -12,8 +12,11 @@ for folder in bench bench/target; do
   /usr/bin/python3 -m mypy --strict --cache-dir build-lint/mypy "$folder"/*.py
 done
 
-# Its own folder, because clang cannot read GCC's precompiled headers.
-cmake -S . -B build-lint --log-level=WARNING -DPOSCTL_TESTS=ON -DCMAKE_CXX_COMPILER=clang++ \
-  -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
-files '*.cpp' | xargs -0 -n 4 -P "$(nproc)" clang-tidy -p build-lint --quiet 2> >(grep -v 'warnings\? generated' >&2)
+# clang-tidy takes the units that the build compiles, and then the programs that are built apart.
+cmake -S . -B build-lint --log-level=WARNING -DPOSCTL_TESTS=ON -DCMAKE_CXX_COMPILER=clang++
+{
+  sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build-lint/compile_commands.json | grep -v embedded.cpp | tr '\n' '\0'
+  files 'bench/*.cpp' 'tests/fuzz/*.cpp'
+} | xargs -0 -n 1 -P "$(nproc)" clang-tidy -p build-lint --config-file=.clang-tidy --quiet \
+  2> >(grep -v 'warnings\? generated' >&2)
 echo "Lint is clean."

@@ -9,7 +9,7 @@ target_compile_definitions(posctl_tests PRIVATE POSCTL_SOURCE_DIR="${PROJECT_SOU
 target_compile_options(posctl_tests PRIVATE -O0)
 target_link_libraries(posctl_tests PRIVATE ${POSCTL_TOP_LAYER} doctest::doctest
                                            nlohmann_json::nlohmann_json)
-posctl_precompile(posctl_tests)
+posctl_group_by_folder(posctl_tests)
 set(folders "")
 foreach(source IN LISTS unit_sources)
   file(RELATIVE_PATH name "${CMAKE_CURRENT_SOURCE_DIR}" "${source}")

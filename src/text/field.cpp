@@ -17,7 +17,7 @@
 namespace posctl {
 namespace {
 
-using Kind = JsonTree::Kind;
+using NodeKind = JsonTree::Kind;
 
 /// The value of `text`, if the whole of it is a T in the plainest form.
 template <class T>
@@ -33,12 +33,12 @@ std::optional<T> read_whole(std::string_view text) {
 Field::Field(std::shared_ptr<const JsonTree> tree, std::uint32_t node)
     : tree_(std::move(tree)), node_(node) {}
 
-bool Field::is_null() const { return tree_->nodes[node_].kind == Kind::null; }
-bool Field::is_boolean() const { return tree_->nodes[node_].kind == Kind::boolean; }
-bool Field::is_number() const { return tree_->nodes[node_].kind == Kind::number; }
-bool Field::is_string() const { return tree_->nodes[node_].kind == Kind::string; }
-bool Field::is_array() const { return tree_->nodes[node_].kind == Kind::array; }
-bool Field::is_object() const { return tree_->nodes[node_].kind == Kind::object; }
+bool Field::is_null() const { return tree_->nodes[node_].kind == NodeKind::null; }
+bool Field::is_boolean() const { return tree_->nodes[node_].kind == NodeKind::boolean; }
+bool Field::is_number() const { return tree_->nodes[node_].kind == NodeKind::number; }
+bool Field::is_string() const { return tree_->nodes[node_].kind == NodeKind::string; }
+bool Field::is_array() const { return tree_->nodes[node_].kind == NodeKind::array; }
+bool Field::is_object() const { return tree_->nodes[node_].kind == NodeKind::object; }
 
 std::string_view Field::text() const { return tree_->view(tree_->nodes[node_].value); }
 std::string_view Field::key() const { return tree_->view(tree_->nodes[node_].key); }

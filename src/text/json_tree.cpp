@@ -16,7 +16,7 @@ namespace posctl {
 namespace {
 
 using Index = JsonTree::Index;
-using Kind = JsonTree::Kind;
+using NodeKind = JsonTree::Kind;
 using Span = JsonTree::Span;
 
 constexpr Index kOpen = ~Index{0};  // the `end` of a container that is still being read
@@ -100,7 +100,7 @@ class Parser {
   void value(Span key, int depth) {
     const auto self = static_cast<Index>(tree_.nodes.size());
     const Index parent = std::exchange(current_, self);
-    tree_.nodes.push_back({Kind::null, line_, kOpen, key, {}});
+    tree_.nodes.push_back({NodeKind::null, line_, kOpen, key, {}});
     if (peek() == '{' || peek() == '[') {
       if (depth >= limits::kNesting) {
         fail(fmt::format("brackets are nested deeper than the limit of {}", limits::kNesting),
@@ -112,7 +112,7 @@ class Parser {
         array(depth + 1);
       }
     } else if (peek() == '"') {
-      tree_.nodes[self].kind = Kind::string;
+      tree_.nodes[self].kind = NodeKind::string;
       tree_.nodes[self].value = string();
     } else {
       const Index start = at_;
@@ -135,13 +135,13 @@ class Parser {
   }
 
   void array(int depth) {
-    tree_.nodes[current_].kind = Kind::array;
+    tree_.nodes[current_].kind = NodeKind::array;
     ++at_;
     for (skip_blank(); !take(']'); separator(']')) value({}, depth);
   }
 
   void object(int depth) {
-    tree_.nodes[current_].kind = Kind::object;
+    tree_.nodes[current_].kind = NodeKind::object;
     ++at_;
     std::map<std::string_view, int> line_of_key;
     for (skip_blank(); !take('}'); separator('}')) {
@@ -175,16 +175,16 @@ class Parser {
                             : "write a number, text in double quotes, true, false or null");
   }
 
-  Kind word() {
+  NodeKind word() {
     for (const std::string_view name : {"true", "false", "null"}) {
       if (!rest().starts_with(name)) continue;
       skip(name.size());
-      return name == "null" ? Kind::null : Kind::boolean;
+      return name == "null" ? NodeKind::null : NodeKind::boolean;
     }
     not_a_value();
   }
 
-  Kind number() {
+  NodeKind number() {
     const Index start = at_;
     if (!take('-')) take('+');
     // [0,05] is more likely a decimal comma than the two numbers 0 and 5.
@@ -197,7 +197,7 @@ class Parser {
       if (!take('-')) take('+');
       valid = take_digits();
     }
-    if (valid) return Kind::number;
+    if (valid) return NodeKind::number;
     at_ = start;
     not_a_value();
   }
@@ -266,7 +266,7 @@ std::string JsonTree::path(Index node) const {
     Index child = parent + 1;
     int position = 0;
     for (; nodes[child].end <= node; child = nodes[child].end) ++position;
-    if (nodes[parent].kind == Kind::array) {
+    if (nodes[parent].kind == NodeKind::array) {
       result += fmt::format("[{}]", position);
     } else {
       result += (parent == 0 ? "" : ".") + excerpt(view(nodes[child].key));
