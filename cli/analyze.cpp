@@ -7,7 +7,7 @@
 namespace posctl::cli {
 namespace {
 
-struct Flags {
+struct AnalyzeFlags {
   std::string path;
   std::vector<std::string> speeds;
 };
@@ -42,7 +42,7 @@ std::string costs_table(const std::vector<SettlingCurve::Point>& costs) {
   return "\n" + table(rows, "l" + std::string(rows[0].size(), 'r'));
 }
 
-int run(const Flags& flags, bool json) {
+int run(const AnalyzeFlags& flags, bool json) {
   const Controller controller = load_controller(flags.path);
   const Analyzed found = analyze(controller, parse_speeds(flags.speeds));
   print(json ? analysis_json(controller, found.review, found.speeds, found.costs)
@@ -54,7 +54,7 @@ int run(const Flags& flags, bool json) {
 }  // namespace
 
 Command analyze_command() {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<AnalyzeFlags>();
   return {"analyze",
           "Show where the loop is stable, its margins, and how fast it converges",
           {controller_argument(flags->path), {"--speed", &flags->speeds, "SPEEDS", kSpeedsHelp}},

@@ -19,7 +19,7 @@ std::string polynomial_text(const WidePoly& p) {
   return text;
 }
 
-std::string show(const Drive& drive, double speed, bool json) {
+std::string show_discretized(const Drive& drive, double speed, bool json) {
   const double step = drive.step(speed);
   if (drive.spec().plant.delay > 100 * limits::kDelaySamples * step) {
     throw input_error(
@@ -54,7 +54,7 @@ std::string show(const Drive& drive, double speed, bool json) {
 }  // namespace
 
 Command discretize_command() {
-  return model_command("discretize", "Show the pulse transfer function", show);
+  return model_command("discretize", "Show the pulse transfer function", show_discretized);
 }
 
 }  // namespace posctl::cli

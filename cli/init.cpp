@@ -13,14 +13,14 @@ namespace {
 /// The share of its letters in which a word may differ from a method, and still be meant as it.
 constexpr double kMisspelt = 0.3;
 
-struct Flags {
+struct InitFlags {
   std::string path;
   std::string output;
   std::string method;
   bool force = false;
 };
 
-int run(Flags flags, bool json) {
+int run(InitFlags flags, bool json) {
   // `posctl init scheduled` names a method, and `posctl init myplant` the file myplant.json.
   if (flags.method.empty() && find_name(flags.path, method_names()) >= 0)
     std::swap(flags.method, flags.path);
@@ -61,7 +61,7 @@ int run(Flags flags, bool json) {
 }  // namespace
 
 Command init_command() {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<InitFlags>();
   return {
       "init",
       "Write a commented plant file to start from",

@@ -13,7 +13,7 @@
 namespace posctl::cli {
 namespace {
 
-struct Flags {
+struct ReportFlags {
   std::string path;
   std::string output;
   std::string svg;
@@ -21,7 +21,7 @@ struct Flags {
   std::vector<std::string> speeds;
 };
 
-int run(const Flags& flags, bool json) {
+int run(const ReportFlags& flags, bool json) {
   check_outputs({{"--json", json ? "-" : ""}, {"--output", flags.output}, {"--svg", flags.svg}},
                 {flags.path});
   std::vector<std::string> paths{flags.output};
@@ -48,7 +48,7 @@ int run(const Flags& flags, bool json) {
 }  // namespace
 
 Command report_command() {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<ReportFlags>();
   return {"report",
           "Write the verdict and the plots as one HTML file, for a design review",
           {controller_argument(flags->path),

@@ -13,7 +13,7 @@ namespace posctl::cli {
 
 namespace {
 
-struct Flags {
+struct SimulateFlags {
   SimulateJob job;
   std::vector<std::string> speeds;
   std::string log;
@@ -60,7 +60,7 @@ std::vector<Option> file_options(ResultFiles& files) {
           {"--junit", &files.junit, "FILE", "Write the checks as JUnit XML"}};
 }
 
-std::vector<Option> options_of(Flags& flags) {
+std::vector<Option> options_of(SimulateFlags& flags) {
   SimulateJob& job = flags.job;
   RunOptions& run = job.options.run;
   const auto replayed = [&flags](Option option) {
@@ -189,7 +189,7 @@ int finish_batch(const Batch& batch, const ResultFiles& files, bool json) {
   return summary.failures == 0 ? 0 : 1;
 }
 
-int run_batch(Flags& flags, const Controller& controller, bool json) {
+int run_batch(SimulateFlags& flags, const Controller& controller, bool json) {
   const SimulateJob& job = flags.job;
   const auto command = [&](const std::string& path, const std::string& scenario) {
     return fmt::format(
@@ -203,7 +203,7 @@ int run_batch(Flags& flags, const Controller& controller, bool json) {
   return 0;
 }
 
-int run_log(const Flags& flags, const Controller& controller, bool json) {
+int run_log(const SimulateFlags& flags, const Controller& controller, bool json) {
   if (json && flags.log == "-")
     throw input_error("--log", "standard output is taken by --json", "Name a file.");
   write_log(flags.job, controller, flags.log, flags.recording);
@@ -212,7 +212,7 @@ int run_log(const Flags& flags, const Controller& controller, bool json) {
   return 0;
 }
 
-int run(Flags& flags, bool json) {
+int run(SimulateFlags& flags, bool json) {
   SimulateJob& job = flags.job;
   if (std::error_code absent;
       is_speed(job.controller) && !std::filesystem::is_regular_file(job.controller, absent)) {
@@ -241,7 +241,7 @@ int run(Flags& flags, bool json) {
 }  // namespace
 
 Command simulate_command() {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<SimulateFlags>();
   return {"simulate",
           "Run the nonlinear rotor against the baselines, and check the requirements",
           options_of(*flags),

@@ -13,7 +13,7 @@ void add_matrix(std::vector<Fact>& facts, const std::string& label, const Matrix
   }
 }
 
-std::string show(const Drive& drive, double speed, bool json) {
+std::string show_transformed(const Drive& drive, double speed, bool json) {
   if (json) return transform_json(drive, speed);
   const Plant& plant = drive.spec().plant;
   const StateSpace model = to_position_domain(state_space(plant), speed);
@@ -36,7 +36,7 @@ std::string show(const Drive& drive, double speed, bool json) {
 }  // namespace
 
 Command transform_command() {
-  return model_command("transform", "Show the model in the position domain", show);
+  return model_command("transform", "Show the model in the position domain", show_transformed);
 }
 
 }  // namespace posctl::cli
