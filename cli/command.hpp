@@ -36,6 +36,7 @@ struct Command {
 };
 
 Command spectrum_command();
+Command identify_command();
 Command init_command();
 Command transform_command();
 Command discretize_command();

@@ -73,10 +73,10 @@ Error mismatch(const CLI::App& app, const Command& command) {
 }
 
 int run(std::vector<std::string> arguments, bool json) {
-  std::vector<Command> commands{spectrum_command(),   init_command(),     transform_command(),
-                                discretize_command(), design_command(),   analyze_command(),
-                                codegen_command(),    simulate_command(), merge_command(),
-                                report_command()};
+  std::vector<Command> commands{spectrum_command(),  identify_command(),   init_command(),
+                                transform_command(), discretize_command(), design_command(),
+                                analyze_command(),   codegen_command(),    simulate_command(),
+                                merge_command(),     report_command()};
   CLI::App app("Designs controllers that remove the speed ripple that repeats with shaft angle.",
                "posctl");
   app.set_version_flag("--version", "posctl " + std::string(version()));

@@ -100,7 +100,7 @@ class Parser {
   void value(Span key, int depth) {
     const auto self = static_cast<Index>(tree_.nodes.size());
     const Index parent = std::exchange(current_, self);
-    tree_.nodes.push_back({NodeKind::null, line_, kOpen, key, {}});
+    tree_.nodes.push_back({NodeKind::null, line_, kOpen, key, {}, {at_, 0}});
     if (peek() == '{' || peek() == '[') {
       if (depth >= limits::kNesting) {
         fail(fmt::format("brackets are nested deeper than the limit of {}", limits::kNesting),
@@ -120,6 +120,7 @@ class Parser {
       tree_.nodes[self].value = {start, at_ - start};
     }
     tree_.nodes[self].end = static_cast<Index>(tree_.nodes.size());
+    tree_.nodes[self].source.size = at_ - tree_.nodes[self].source.start;
     current_ = parent;
   }
 

@@ -26,6 +26,7 @@ struct JsonTree {
     Index end = 0;  ///< one past the last descendant
     Span key;       ///< of an object's member
     Span value;     ///< of a scalar: a string's content, or else the token
+    Span source;    ///< where the whole value stood in the text that was parsed
   };
 
   std::string file;

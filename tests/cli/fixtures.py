@@ -3,6 +3,7 @@
 import csv
 import math
 import os
+import random
 import re
 from pathlib import Path
 
@@ -23,6 +24,26 @@ def shaft_log(ripple, rows=3000):
     for row in range(rows):
         lines.append(f"{row},{int(angle * 4096 / math.tau) % 4096}")
         angle += (30 + ripple * math.sin(6 * (angle + 0.015))) / 1000
+    return "\n".join(lines) + "\n"
+
+
+def driven_log(seconds=1.5, speed=False):
+    """A motor in open loop at three speeds, logged at 1 kHz: its speed, or 4096 counts a turn.
+
+    speed' = 200 (u + 0.3 sin(6 angle + 1) - 0.2 sign(speed)) - 10 speed, and the sensor reads
+    angle + 0.01 sin(angle).
+    """
+    chance = random.Random(1)
+    lines, angle, rate = ["millis,speed [rad/s],input" if speed else "millis,count,input"], 0, 10
+    for row in range(round(3000 * seconds)):
+        if row % 20 == 0:
+            u = (0.8, 2.2, -1.2)[int(row / 1000 / seconds)] + chance.choice((-0.3, 0.3))
+        count = math.floor((angle + 0.01 * math.sin(angle)) * 4096 / math.tau) % 4096
+        lines.append(f"{row},{rate + chance.gauss(0, 0.05) if speed else count:.5g},{u:.1f}")
+        for _ in range(4):
+            torque = u + 0.3 * math.sin(6 * (angle + rate / 8000) + 1) - math.copysign(0.2, rate)
+            change = (200 * torque - 10 * rate) / 4005
+            angle, rate = angle + (rate + change / 2) / 4000, rate + change
     return "\n".join(lines) + "\n"
 
 

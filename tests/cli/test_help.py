@@ -3,7 +3,7 @@
 import re
 import unittest
 
-from fixtures import Workspace, shaft_log
+from fixtures import Workspace, driven_log, shaft_log
 from harness import ROOT
 
 REFERENCE = ROOT / "docs" / "commands.md"
@@ -27,6 +27,7 @@ class Help(Workspace):
         self.posctl("design")
         self.shell("posctl simulate --monte-carlo 4 --shard 1/1 >shard-1.json")
         (self.dir / "log.csv").write_text(shaft_log(1))
+        (self.dir / "steps.csv").write_text(driven_log())
         for command in self.commands():
             if command != "init":
                 with self.subTest(command):

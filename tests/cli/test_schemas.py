@@ -6,7 +6,7 @@ import unittest
 
 from jsonschema import Draft202012Validator
 
-from fixtures import EXAMPLES, IMPOSSIBLE, METHODS, SCENARIOS, Workspace, shaft_log
+from fixtures import EXAMPLES, IMPOSSIBLE, METHODS, SCENARIOS, Workspace, driven_log, shaft_log
 from harness import CASES, ROOT, case
 
 SCHEMAS = {
@@ -92,6 +92,8 @@ class Outputs(Workspace):
         yield self.output("shard", "simulate --speed 1000rpm --monte-carlo 2 --shard 1/1")
         (self.dir / "log.csv").write_text(shaft_log(1))
         yield self.output("spectrum", "spectrum log.csv log.csv --counts-per-rev 4096 --max-ripple 1Hz")
+        (self.dir / "steps.csv").write_text(driven_log())
+        yield self.output("identification", "identify steps.csv --counts-per-rev 4096 -o plant.json")
         yield self.output("error", "design absent.json", code=2)
 
     def test_every_command_for_every_method(self):

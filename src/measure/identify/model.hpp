@@ -1,0 +1,84 @@
+// The model that is fitted. With u the input, theta the true angle and w the speed,
+//
+//   lag i' + i = u(t - delay)
+//   a = gain i + ripple(theta) - load - friction sign(w)
+//   w = [1 / (s + damping) + (share s + skew W) / (s^2 + 2 zeta W s + W^2)] a
+//   the sensor reads theta + error(theta)
+//
+// a is an acceleration, and so are ripple, load and friction here: the model is then linear in
+// them. Two lags so close that they ring are the mode alone: no 1 / (s + damping), and a skew of 1.
+// Divide by `gain` for the input's unit.
+#pragma once
+
+#include <array>
+#include <bitset>
+#include <cmath>
+#include <cstdint>
+
+#include "lti/systems.hpp"
+
+namespace posctl::identification {
+
+/// The model is linear in those before kDamping.
+enum Parameter : std::uint8_t {
+  kGain,
+  kFriction,
+  kLoad,
+  kBend,  ///< adds bend i |i| to a; only a probe for a drive that is not linear
+  kDamping,
+  kDelay,
+  kLag,
+  kModeFrequency,  ///< W, rad/s
+  kModeDamping,    ///< zeta
+  kModeShare,
+  kModeSkew,
+  kParameters
+};
+
+/// sine sin(order theta) + cosine cos(order theta)
+struct Term {
+  bool of_sensor = false;  ///< otherwise of the ripple
+  double order = 1;        ///< itself an unknown, unless it is whole
+  double sine = 0;
+  double cosine = 0;
+
+  bool whole() const { return order == std::round(order); }
+  int unknowns() const { return whole() ? 2 : 3; }
+  double amplitude() const { return std::hypot(sine, cosine); }
+};
+
+struct Model {
+  std::array<double, kParameters> value{};
+  std::bitset<kParameters> has;  ///< Only these are fitted.
+  bool mode_alone = false;
+  std::vector<Term> terms;
+  /// rad/s. Below it unknown torques outweigh the noise of the reading.
+  double noise_corner = 0;
+
+  double operator[](Parameter parameter) const { return value[parameter]; }
+  void set(Parameter parameter, double to) {
+    has[parameter] = true;
+    value[parameter] = to;
+  }
+  void drop(Parameter parameter) {
+    has[parameter] = false;
+    value[parameter] = 0;
+  }
+
+  /// Two lags that are about equal can trade time with hardly any effect, so one has to be held.
+  bool lags_coincide() const { return std::abs(value[kLag] * value[kDamping] - 1) < 0.2; }
+
+  /// Those that it has, in order.
+  std::vector<Parameter> parameters() const;
+  /// The parameters, then each term's sine, cosine and, unless it is whole, order.
+  std::vector<double*> unknowns();
+
+  /// From the input to the speed, without the dead time.
+  TransferFunction transfer_function() const;
+  /// The same, unless `mode_alone`. E is where a torque in the input's unit enters.
+  StateSpace state_space() const;
+  /// Speed over input at this frequency in rad/s, with the dead time.
+  Complex response(double frequency) const;
+};
+
+}  // namespace posctl::identification
