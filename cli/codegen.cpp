@@ -1,6 +1,8 @@
 #include <fmt/ranges.h>
 
 #include "arguments.hpp"
+#include "codegen/table/files.hpp"
+#include "core/limits.hpp"
 #include "jobs/codegen.hpp"
 #include "output/results.hpp"
 #include "terminal.hpp"
@@ -10,41 +12,68 @@ namespace posctl::cli {
 namespace {
 
 int show(const CodegenJob& job, bool json) {
-  const auto [generated, options, paths, stale] = run(job);
-  if (job.folder == "-") return 0;
+  const auto [generated, options, tables, paths, stale] = run(job);
+  if (job.folder == "-" && !tables) return 0;
   for (const std::string& warning : generated.warnings) print_warning(warning);
+  if (job.folder == "-") return 0;
   for (const std::string& path : stale)
     print_note(path + " is stale or missing. Run the same command without --check.");
+  const char* verb = job.check ? "Up to date:" : "Wrote";
   if (json) {
-    print(codegen_json(generated, options, paths, stale));
+    print(codegen_json(generated, options, tables, paths, stale));
+  } else if (stale.empty() && tables) {
+    print(fmt::format("{} {}: tables {} bytes\n{}\n", verb, fmt::join(paths, ", "),
+                      generated.table_bytes, fmt::join(table_summary(*tables), "\n")));
   } else if (stale.empty()) {
-    print(fmt::format("{} {} ({}): RAM {} bytes per instance, tables {} bytes\n",
-                      job.check ? "Up to date:" : "Wrote", fmt::join(paths, ", "),
-                      c_type(options.precision), generated.state_bytes, generated.table_bytes));
+    print(fmt::format("{} {} ({}): RAM {} bytes per instance, tables {} bytes\n", verb,
+                      fmt::join(paths, ", "), c_type(options.precision), generated.state_bytes,
+                      generated.table_bytes));
   }
   return stale.empty() ? 0 : 1;
+}
+
+Parser bits_parser(std::optional<int>& bits) {
+  return [&bits](const auto& text, const auto& flag) {
+    bits = parse_choice(text, flag, {"8", "16"}) == 0 ? 8 : 16;
+  };
+}
+
+Parser format_parser(std::optional<TableFormat>& format) {
+  return [&format](const auto& text, const auto& flag) {
+    format = static_cast<TableFormat>(parse_choice(text, flag, {"c", "csv", "odrive", "moteus"}));
+  };
 }
 
 }  // namespace
 
 Command codegen_command() {
   const auto job = std::make_shared<CodegenJob>();
-  return {"codegen",
-          "Write the controller as C99, or its coefficients as JSON",
-          {controller_argument(job->controller),
-           {"--target", choice(job->target, {"c", "json"}), "c|json",
-            "NAME.h and NAME.c, or NAME.json", "c"},
-           {"--name", &job->options.name, "NAME",
-            "Of the files, and the prefix of every identifier. Default the spec's name"},
-           {"-o,--output", &job->folder, "DIR",
-            "The folder to write in; for json, - is standard output", "."},
-           precision_option(job->options.precision),
-           {"--self-test", &job->options.self_test, "",
-            "Also write NAME_selftest.h and .c, to run on your own board"},
-           {"--check", &job->check, "", "Write nothing; exit 1 if the files there are stale"}},
-          "posctl codegen --target c --name ctl --output firmware/generated",
-          [job](bool json) { return show(*job, json); },
-          &job->controller};
+  return {
+      "codegen",
+      "Write the controller as C99, JSON or an Arduino library, or the ripple as a table",
+      {controller_argument(job->controller),
+       {"--target", choice(job->target, {"c", "json", "table", "arduino"}), "c|json|table|arduino",
+        "NAME.h and NAME.c; NAME.json; look-up tables, also from a plant file; or a library for "
+        "SimpleFOC",
+        "c"},
+       {"--name", &job->options.name, "NAME",
+        "Of the files, and the prefix of every identifier. Default the spec's name"},
+       {"-o,--output", &job->folder, "DIR",
+        "The folder to write in; for one file, - is standard output", "."},
+       precision_option(job->options.precision),
+       {"--format", format_parser(job->table.format), "c|csv|odrive|moteus",
+        "Of a table. Default c"},
+       {"--size", whole(job->table.size, 4, limits::kSamplesPerPeriod), "N",
+        "Entries in a table. Default the fewest that leave 1 %"},
+       {"--bits", bits_parser(job->table.bits), "8|16", "Of a table's entries in C. Default 16"},
+       {"--scale", quantity(job->table.scale, Dimension::number, {1e-12, 1e12}), "FACTOR",
+        "For a table: your firmware's units in one unit of the plant's input"},
+       {"--self-test", &job->options.self_test, "",
+        "Also write NAME_selftest.h and .c, to run on your own board"},
+       {"--check", &job->check, "", "Write nothing; exit 1 if the files there are stale"}},
+      "posctl codegen --target c --name ctl --output firmware/generated",
+      [job](bool json) { return show(*job, json); },
+      &job->controller};
 }
 
 }  // namespace posctl::cli

@@ -1,9 +1,12 @@
 #include "jobs/codegen.hpp"
 
 #include <fmt/core.h>
+#include <array>
 #include <filesystem>
 
+#include "codegen/arduino.hpp"
 #include "codegen/c_text.hpp"
+#include "codegen/table/files.hpp"
 #include "core/limits.hpp"
 #include "methods/controller_file.hpp"
 #include "output/results.hpp"
@@ -33,36 +36,72 @@ void refuse_if_foreign(const std::string& path, const std::string& text) {
                     "Choose another --name or --output, or remove that file.");
 }
 
-}  // namespace
-
-Emitted run(const CodegenJob& job) {
-  const bool as_json = job.target == Target::json;
+void check_flags(const CodegenJob& job) {
   if (!job.options.name.empty() && job.options.name != make_identifier(job.options.name)) {
     throw input_error("--name",
                       fmt::format("\"{}\" cannot name C files and functions", job.options.name),
                       fmt::format("Use letters, digits and single underscores, such as {}.",
                                   make_identifier(job.options.name)));
   }
-  if (as_json ? job.options.self_test : job.folder == "-") {
-    throw input_error(as_json ? "--self-test" : "--output",
-                      as_json ? "does not go with --target json" : "does not go with --target c",
-                      as_json ? "The self-test is C." : "C is two files: name a folder.");
-  }
-  const Precision precision = job.options.precision;
+  constexpr std::array kTargets{"c", "json", "table", "arduino"};
+  const auto refuse = [&](bool given, const char* flag, const char* remedy) {
+    if (!given) return;
+    throw input_error(
+        flag, fmt::format("does not go with --target {}", kTargets[static_cast<int>(job.target)]),
+        remedy);
+  };
+  const TableOptions& table = job.table;
+  const bool as_table = job.target == Target::table;
+  refuse(job.options.self_test && job.target == Target::json, "--self-test", "The self-test is C.");
+  refuse(job.options.self_test && as_table, "--self-test", "The self-test is a controller's.");
+  refuse(job.options.precision != Precision::single && as_table, "--precision", "Use --bits.");
+  const bool in_c = as_table ? table.format.value_or(TableFormat::c) == TableFormat::c
+                             : job.target != Target::json;
+  refuse(job.folder == "-" && in_c, "--output", "C is more than one file: name a folder.");
+  if (as_table) return;
+  for (const auto& [given, flag] : {std::pair{table.format.has_value(), "--format"},
+                                    {table.size.has_value(), "--size"},
+                                    {table.bits.has_value(), "--bits"},
+                                    {table.scale.has_value(), "--scale"}})
+    refuse(given, flag, "Add --target table.");
+}
+
+Emitted from_spec(const CodegenJob& job) {
+  const Spec spec = load_any_spec(job.controller);
+  Emitted result;
+  result.options = job.options;
+  if (job.options.name.empty()) result.options.name = make_identifier(spec.name);
+  result.options.input_hash = fmt::format("\"{}\"", comment_safe(spec.name));
+  result.tables = make_tables(Drive(spec), job.table);
+  result.generated = table_files(*result.tables, job.table, result.options);
+  return result;
+}
+
+Emitted from_controller(const CodegenJob& job) {
   const Controller controller = load_controller(job.controller);
-  const CodegenOptions options{
-      job.options.name.empty() ? make_identifier(controller.spec.name) : job.options.name,
-      precision, content_hash(controller), job.options.self_test};
-  check_precision(controller, precision);
-  Generated generated = generate_c(controller, options);
-  if (as_json) generated.files = {{options.name + ".json", coefficients_json(controller, options)}};
+  Emitted result;
+  CodegenOptions& options = result.options = job.options;
+  if (options.name.empty()) options.name = make_identifier(controller.spec.name);
+  options.input_hash = content_hash(controller);
+  check_precision(controller, options.precision);
+  result.generated = job.target == Target::arduino ? generate_arduino(controller, options)
+                                                   : generate_c(controller, options);
+  if (job.target == Target::json)
+    result.generated.files = {{options.name + ".json", coefficients_json(controller, options)}};
+  return result;
+}
+
+}  // namespace
+
+Emitted run(const CodegenJob& job) {
+  check_flags(job);
+  Emitted result = job.target == Target::table ? from_spec(job) : from_controller(job);
+  auto& [generated, options, tables, paths, stale] = result;
   if (job.folder == "-") {
     write_file("-", generated.files[0].text);
-    return {};
+    return result;
   }
 
-  std::vector<std::string> paths;
-  std::vector<std::string> stale;
   for (const GeneratedFile& file : generated.files) {
     const std::string path =
         (std::filesystem::path(job.folder) / file.name).lexically_normal().string();
@@ -79,8 +118,7 @@ Emitted run(const CodegenJob& job) {
     }
     for (const auto& file : files) file->commit();
   }
-
-  return {generated, options, paths, stale};
+  return result;
 }
 
 }  // namespace posctl

@@ -2,22 +2,25 @@
 #pragma once
 
 #include "codegen/generate.hpp"
+#include "codegen/table/tables.hpp"
 
 namespace posctl {
 
-enum class Target { c, json };
+enum class Target { c, json, table, arduino };
 
 struct CodegenJob {
-  std::string controller;  ///< a path
+  std::string controller;  ///< a path; for a table, it may be a plant file's
   Target target = Target::c;
   CodegenOptions options;  ///< without a name, the spec's is taken
-  std::string folder;      ///< "-" writes JSON to standard output
-  bool check = false;      ///< write nothing, and find what is stale
+  TableOptions table;
+  std::string folder;  ///< "-" writes a single file to standard output
+  bool check = false;  ///< write nothing, and find what is stale
 };
 
 struct Emitted {
   Generated generated;
   CodegenOptions options;
+  std::optional<Tables> tables;
   std::vector<std::string> paths;
   std::vector<std::string> stale;
 };

@@ -16,6 +16,12 @@ Json roots_json(const std::vector<Complex>& roots) {
   return list;
 }
 
+Json look_up_json(const LookUp& table) {
+  return {{"size", table.entries.size()}, {"bits", table.bits},
+          {"unit", table.unit},           {"peak", table.peak},
+          {"max_error", table.max_error}, {"relative_error", table.relative_error}};
+}
+
 void write_margins(Json& json, const Margins& margins) {
   json["gain_margin"] = finite_or_null(margins.gain.max);
   json["gain_margin_down"] = margins.gain.min;
@@ -150,7 +156,7 @@ std::string coefficients_json(const Controller& controller, const CodegenOptions
 }
 
 std::string codegen_json(const Generated& generated, const CodegenOptions& options,
-                         const std::vector<std::string>& paths,
+                         const std::optional<Tables>& tables, const std::vector<std::string>& paths,
                          const std::vector<std::string>& stale) {
   Json json = new_document("codegen");
   json.update({{"passed", stale.empty()},
@@ -159,7 +165,14 @@ std::string codegen_json(const Generated& generated, const CodegenOptions& optio
                {"files", paths},
                {"stale", stale},
                {"ram_bytes", generated.state_bytes},
-               {"table_bytes", generated.table_bytes}});
+               {"table_bytes", generated.table_bytes},
+               {"warnings", generated.warnings}});
+  if (tables && tables->input) {
+    Json& input = json["input_table"] = look_up_json(*tables->input);
+    input["good_speed"] = finite_or_null(tables->good_speed);
+    input["helpful_speed"] = finite_or_null(tables->helpful_speed);
+  }
+  if (tables && tables->error) json["error_table"] = look_up_json(*tables->error);
   return dump(json);
 }
 

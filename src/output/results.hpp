@@ -2,6 +2,7 @@
 #pragma once
 
 #include "codegen/generate.hpp"
+#include "codegen/table/tables.hpp"
 #include "core/error.hpp"
 #include "methods/design.hpp"
 #include "methods/review.hpp"
@@ -31,7 +32,7 @@ std::string analysis_json(const Controller& controller, const Review& review,
 /// What `codegen --target json` writes: the numbers of the generated C, rounded as they are there.
 std::string coefficients_json(const Controller& controller, const CodegenOptions& options);
 std::string codegen_json(const Generated& generated, const CodegenOptions& options,
-                         const std::vector<std::string>& paths,
+                         const std::optional<Tables>& tables, const std::vector<std::string>& paths,
                          const std::vector<std::string>& stale);
 
 std::string simulation_json(const Controller& controller, Precision precision,

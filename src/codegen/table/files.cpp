@@ -1,0 +1,173 @@
+#include "codegen/table/files.hpp"
+
+#include "codegen/c_text.hpp"
+#include "codegen/template_file.hpp"
+#include "core/embedded.hpp"
+#include "core/text.hpp"
+
+namespace posctl {
+namespace {
+
+constexpr int kFloatBytes = 4;
+
+std::string rows(const Vector& values, RuntimeData::Type type) {
+  const int columns = type == RuntimeData::Type::real ? 6 : 12;
+  std::string text;
+  for (int i = 0; i < count(values); ++i) {
+    text += (i % columns == 0 ? "  " : " ") + c_literal(values[i], type, Precision::single) + ",";
+    if (i % columns == columns - 1 || i == count(values) - 1) text += "\n";
+  }
+  return text;
+}
+
+std::string c_part(const char* part, const LookUp& table, const std::string& name) {
+  Vector entries = table.entries;
+  entries.push_back(entries.front());
+  return fill(with_prefix(embedded_file("codegen/templates/table_part.c.in"), name),
+              {{"part", part},
+               {"size", std::to_string(table.entries.size())},
+               {"gain", std::to_string(table.gain)},
+               {"entries", rows(entries, RuntimeData::Type::integer)}});
+}
+
+std::string c_calls(const Tables& tables) {
+  std::string text;
+  if (tables.input) {
+    text += fmt::format(
+        "/* What to add to your loop's output at this count, in steps of INPUT_UNIT of the plant's "
+        "input. */\nint16_t posctl_table_input(int32_t count);\n"
+        "#define POSCTL_TABLE_INPUT_UNIT ({})\n",
+        float_literal(tables.input->unit));
+  }
+  if (tables.error) {
+    text += fmt::format(
+        "{}/* The sensor's error at this count. Subtract it from the angle before you estimate the "
+        "speed.\n * 2^ERROR_SHIFT steps make a count, and a step is ERROR_UNIT rad. */\n"
+        "int16_t posctl_table_error(int32_t count);\n#define POSCTL_TABLE_ERROR_SHIFT ({})\n"
+        "#define POSCTL_TABLE_ERROR_UNIT ({})\n",
+        text.empty() ? "" : "\n",
+        std::lround(std::log2(tables.span / tables.counts / tables.error->unit)),
+        float_literal(tables.error->unit));
+  }
+  return text;
+}
+
+std::vector<GeneratedFile> c_files(const Tables& tables, const CodegenOptions& options,
+                                   std::vector<std::string> notes) {
+  notes.insert(notes.begin(),
+               fmt::format("Give the sensor's count as it is read, with the zero and the direction "
+                           "that it had in the measurement. The tables repeat after {} counts. A "
+                           "count may be negative or beyond that, but may wrap only at a multiple "
+                           "of it. Only integers are used, and no RAM but the stack.",
+                           figure(tables.counts, 10)));
+  std::string parts;
+  int bits = 0;
+  for (const auto& [part, table] : {std::pair{"input", tables.input}, {"error", tables.error}}) {
+    if (!table) continue;
+    parts += c_part(part, *table, options.name);
+    bits = table->bits;
+  }
+  parts.pop_back();
+  const auto step = static_cast<std::uint64_t>(std::llround(std::ldexp(1 / tables.counts, 48)));
+  return {{options.name + "_table.h",
+           fill_template("table.h.in", options,
+                         {{"banner", banner(options, notes)},
+                          {"calls", with_prefix(c_calls(tables), options.name)}})},
+          {options.name + "_table.c", fill_template("table.c.in", options,
+                                                    {{"step", std::to_string(step >> 16)},
+                                                     {"fine_step", std::to_string(step & 0xFFFF)},
+                                                     {"bits", std::to_string(bits)},
+                                                     {"word", bits == 8 ? "byte" : "word"},
+                                                     {"tables", parts}})}};
+}
+
+std::string csv_file(const Tables& tables) {
+  std::string text = "count,angle [rad]";
+  std::vector<Vector> columns;
+  for (const auto& [title, table] :
+       {std::pair{",input", tables.input}, {",sensor_error [rad]", tables.error}}) {
+    if (!table) continue;
+    text += title;
+    columns.push_back(table->entries);
+  }
+  const int size = count(columns.front());
+  for (int i = 0; i < size; ++i) {
+    text += fmt::format("\n{:.10g},{:.9g}", tables.counts * i / size, tables.span * i / size);
+    for (const Vector& column : columns) text += fmt::format(",{:.7g}", column[i] + 0.0);
+  }
+  return text + "\n";
+}
+
+std::string odrive_file(const LookUp& table, const CodegenOptions& options,
+                        std::vector<std::string> notes) {
+  notes.insert(notes.begin(),
+               "For controller.config.anticogging.cogging_map of ODrive 0.5: the torque to add, in "
+               "N m, from i / 3600 to (i + 1) / 3600 turns of encoder.pos_estimate.");
+  return fill_template("table_odrive.h.in", options,
+                       {{"banner", banner(options, notes)},
+                        {"size", std::to_string(table.entries.size())},
+                        {"entries", rows(table.entries, RuntimeData::Type::real)}});
+}
+
+/// Commands alone: moteus_tool sends every line, so there can be no comment.
+std::string moteus_file(const LookUp& table, double amperes_per_input) {
+  std::string text =
+      fmt::format("conf set motor.cogging_dq_scale {:.7g}\n", table.unit * amperes_per_input);
+  for (int i = 0; i < count(table.entries); ++i)
+    text += fmt::format("conf set motor.cogging_dq_comp.{} {:.0f}\n", i, table.entries[i]);
+  return text + "conf write\n";
+}
+
+std::string accuracy_text(const char* what, const LookUp& table, const char* unit) {
+  return fmt::format("{}: {} entries{}, peak {}{}. Size and rounding leave {} % RMS, at most {}{}.",
+                     what, table.entries.size(),
+                     table.bits == 0 ? "" : fmt::format(" of {} bits", table.bits),
+                     figure(table.peak, 3), unit, figure(100 * table.relative_error, 2),
+                     figure(table.max_error, 2), unit);
+}
+
+std::string reach_text(double speed) {
+  if (speed == 0) return "at no speed";
+  if (std::isinf(speed)) return "at every speed";
+  return fmt::format("up to {} rad/s ({} rpm)", figure(speed, 2), figure(speed / kRpm, 2));
+}
+
+}  // namespace
+
+std::vector<std::string> table_summary(const Tables& tables) {
+  std::vector<std::string> lines;
+  if (tables.input) lines.push_back(accuracy_text("Input", *tables.input, ""));
+  if (tables.error) lines.push_back(accuracy_text("Sensor's error", *tables.error, " rad"));
+  if (tables.input) {
+    lines.push_back(fmt::format("By the model, it takes 10 dB off the ripple {}, and helps {}.",
+                                reach_text(tables.good_speed), reach_text(tables.helpful_speed)));
+  }
+  return lines;
+}
+
+Generated table_files(const Tables& tables, const TableOptions& table_options,
+                      const CodegenOptions& options) {
+  Generated result;
+  result.warnings = tables.warnings;
+  std::vector<std::string> notes = table_summary(tables);
+  for (const std::string& warning : tables.warnings) notes.push_back("Warning: " + warning);
+  const bool in_c = tables.format == TableFormat::c;
+  for (const auto& table : {tables.input, tables.error}) {
+    if (!table) continue;
+    result.table_bytes += (count(table->entries) + (in_c ? 1 : 0)) *
+                          (table->bits == 0 ? kFloatBytes : table->bits / 8);
+  }
+  if (in_c) {
+    result.files = c_files(tables, options, notes);
+  } else if (tables.format == TableFormat::csv) {
+    result.files = {{options.name + "_table.csv", csv_file(tables)}};
+  } else if (tables.input && tables.format == TableFormat::odrive) {
+    result.files = {{options.name + "_odrive.h", odrive_file(*tables.input, options, notes)}};
+  } else if (tables.input) {
+    result.files = {{options.name + "_moteus.cfg",
+                     moteus_file(*tables.input, table_options.scale.value_or(1))}};
+  }
+  return result;
+}
+
+}  // namespace posctl

@@ -1,0 +1,63 @@
+// One look-up table: its size, its rounding, and the error that they leave.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "drive/spec.hpp"
+
+namespace posctl {
+
+enum class TableFormat { c, csv, odrive, moteus };
+
+struct TableOptions {
+  std::optional<TableFormat> format;  ///< by default C
+  std::optional<int> size;            ///< entries; by default the fewest that leave 1 %
+  std::optional<int> bits;            ///< of an entry in C: 8, or by default 16
+  std::optional<double> scale;        ///< the firmware's units in one of the plant's input
+};
+
+/// Entry i lies at i / size of the span.
+struct LookUp {
+  Vector entries;  ///< whole, unless `bits` is 0
+  int bits = 0;
+  int gain = 1;     ///< the result is this times the interpolated entry
+  double unit = 1;  ///< of the result: in the plant's input, or in rad
+
+  // In the plant's input, or in rad. The errors are what size and rounding leave.
+  double peak = 0;
+  double max_error = 0;
+  double relative_error = 0;  ///< RMS, as a share of the RMS of what the table stands for
+};
+
+/// What a table stands for, against the place in its span, from 0 to 1.
+struct Curve {
+  std::function<double(double)> at;
+  double cycles = 0;  ///< the most that any of its terms makes in the span
+  Vector probed;      ///< at equal steps: at every count, if they are whole and few
+
+  Curve(std::function<double(double)> function, double most_cycles, int probes)
+      : at(std::move(function)), cycles(most_cycles) {
+    for (int i = 0; i < probes; ++i) probed.push_back(at(1.0 * i / probes));
+  }
+};
+
+inline bool is_whole(double x) { return snapped(x) == std::round(x); }
+
+/// The least power of two that is good enough, but no more than one entry for each count.
+int fitting_size(const Curve& curve, double counts);
+
+/// Not rounded. ODrive holds each entry until the next, so it gets the middle of that stretch.
+LookUp sampled(const Curve& curve, int size, TableFormat format);
+
+/// Puts sampled entries in the format's unit and type. Throws an input Error, naming --scale, if
+/// they do not fit.
+void express_input(LookUp& table, TableFormat format, const TableOptions& options);
+
+/// The same for C, in the finest power of two of a count that fits, so that firmware can shift it.
+void express_error(LookUp& table, double count_angle, int bits);
+
+/// Interpolates as the format's reader does, and compares.
+void find_errors(LookUp& table, const Curve& curve, TableFormat format);
+
+}  // namespace posctl
