@@ -5,6 +5,7 @@
 #include "command.hpp"
 #include "core/embedded.hpp"
 #include "core/parallel.hpp"
+#include "help.hpp"
 #include "output/results.hpp"
 #include "terminal.hpp"
 #include "text/names.hpp"
@@ -16,18 +17,6 @@ namespace {
 std::string refuse_missing(const std::string& value) {
   return value.empty() || value.starts_with("--") ? "its value is empty or missing" : "";
 }
-
-/// Shows each value's name alone, and its default after the help.
-struct HelpFormat final : CLI::Formatter {
-  std::string make_option_opts(const CLI::Option* option) const override {
-    if (option->get_type_size() == 0) return "";
-    return " " + option->get_type_name() + (option->get_expected_max() > 1 ? " ..." : "");
-  }
-  std::string make_option_desc(const CLI::Option* option) const override {
-    const std::string fallback = option->get_default_str();
-    return option->get_description() + (fallback.empty() ? "" : ". Default " + fallback);
-  }
-};
 
 std::string flag_of(const Option& option) {
   return option.names.substr(option.names.find(',') + 1);
@@ -77,15 +66,20 @@ int run(std::vector<std::string> arguments, bool json) {
                                 transform_command(), discretize_command(), design_command(),
                                 analyze_command(),   codegen_command(),    simulate_command(),
                                 merge_command(),     report_command()};
-  CLI::App app("Designs controllers that remove the speed ripple that repeats with shaft angle.",
-               "posctl");
+  int threads = 0;
+  for (Command& command : commands) {
+    command.options.push_back(
+        {"--json", &json, "", "Print one JSON document in place of the text, on failure too"});
+    command.options.push_back({"--threads", whole(threads, 1, 1024), "N",
+                               "Use at most this many. The results do not depend on it"});
+  }
+  if (arguments == std::vector<std::string>{"--describe"}) {
+    print(description_json(commands));
+    return 0;
+  }
+  CLI::App app("", "posctl");
   app.set_version_flag("--version", "posctl " + std::string(version()));
-  app.formatter(std::make_shared<HelpFormat>());
   app.require_subcommand(0, 1);
-  app.footer(
-      "Exit code: 0 fine; 1 no such controller exists, or a requirement is missed; 2 bad usage or "
-      "input.\n\n"
-      "Example:\n  posctl init && posctl design plant.json && posctl codegen && posctl simulate");
   if (!arguments.empty() && arguments[0] == "help") {
     arguments.erase(arguments.begin());
     arguments.emplace_back("--help");
@@ -103,20 +97,19 @@ int run(std::vector<std::string> arguments, bool json) {
                 fmt::format("\"{}\" is not a command", arguments[0]),
                 suggest_name(arguments[0], names));
   }
-  int threads = 0;
   for (const Command& command : commands) {
     CLI::App* sub = app.add_subcommand(command.name, command.summary);
     for (const Option& option : command.options) declare(*sub, option);
-    declare(*sub,
-            {"--json", &json, "", "Print one JSON document in place of the text, on failure too"});
-    declare(*sub, {"--threads", whole(threads, 1, 1024), "N",
-                   "Use at most this many. The results do not depend on it"});
-    sub->footer("Example:\n  " + command.example);
   }
 
   try {
     std::ranges::reverse(arguments);
     app.parse(arguments);
+  } catch (const CLI::CallForHelp&) {
+    const auto chosen = std::ranges::find_if(
+        commands, [&](const Command& command) { return app.got_subcommand(command.name); });
+    print(chosen == commands.end() ? program_help(commands) : command_help(*chosen));
+    return 0;
   } catch (const CLI::Success& done) {
     return app.exit(done);
   } catch (const CLI::ExcludesError&) {
@@ -148,7 +141,7 @@ int run(std::vector<std::string> arguments, bool json) {
       throw;
     }
   }
-  if (!json) std::fputs(app.help().c_str(), stderr);
+  if (!json) std::fputs(program_help(commands).c_str(), stderr);
   throw Error(Error::Kind::input, "usage", "", "no command was given", "Start with `posctl init`.");
 }
 
@@ -161,8 +154,13 @@ int fail(const Error& error, bool json) {
 }  // namespace
 }  // namespace posctl::cli
 
+#ifdef __MINGW32__
+int _dowildcard = -1;  // makes the C library expand wildcards, which Windows' shells do not
+#endif
+
 int main(int argc, char** argv) {
   using namespace posctl;
+  cli::prepare_standard_streams();
   const std::vector<std::string> arguments = cli::join_speeds({argv + 1, argv + argc});
   const bool json = std::ranges::find(arguments, "--json") != arguments.end();
   try {

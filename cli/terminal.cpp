@@ -1,6 +1,12 @@
 #include "terminal.hpp"
 
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
+#include <windows.h>
+#else
 #include <unistd.h>
+#endif
 
 #include <chrono>
 #include <cstdlib>
@@ -10,14 +16,26 @@
 namespace posctl::cli {
 namespace {
 
-bool is_terminal(int descriptor) {
+#ifdef _WIN32
+/// A console obeys escape codes only once it is asked to, and an old one cannot.
+bool takes_escape_codes(std::FILE* stream) {
+  const HANDLE console = GetStdHandle(stream == stdout ? STD_OUTPUT_HANDLE : STD_ERROR_HANDLE);
+  DWORD mode = 0;
+  return GetConsoleMode(console, &mode) &&
+         SetConsoleMode(console, mode | ENABLE_VIRTUAL_TERMINAL_PROCESSING);
+}
+#else
+bool takes_escape_codes(std::FILE* stream) { return isatty(fileno(stream)) == 1; }
+#endif
+
+bool is_terminal(std::FILE* stream) {
   const char* kind = std::getenv("TERM");
-  return isatty(descriptor) == 1 && (kind == nullptr || std::string_view(kind) != "dumb");
+  return takes_escape_codes(stream) && (kind == nullptr || std::string_view(kind) != "dumb");
 }
 
-std::string coloured(const std::string& text, int code, int descriptor) {
+std::string coloured(const std::string& text, int code, std::FILE* stream) {
   const char* refusal = std::getenv("NO_COLOR");
-  if (!is_terminal(descriptor) || (refusal != nullptr && *refusal != '\0')) return text;
+  if (!is_terminal(stream) || (refusal != nullptr && *refusal != '\0')) return text;
   return fmt::format("\033[{}m{}\033[0m", code, text);
 }
 
@@ -28,12 +46,25 @@ std::size_t width(const std::string& cell) {
 
 }  // namespace
 
+void prepare_standard_streams() {
+#ifdef _WIN32
+  for (std::FILE* stream : {stdin, stdout, stderr}) _setmode(_fileno(stream), _O_BINARY);
+  // The console outlives the program, so it gets its code page back.
+  static const UINT earlier = GetConsoleOutputCP();
+  SetConsoleOutputCP(CP_UTF8);
+  std::atexit([] {
+    std::fflush(nullptr);
+    SetConsoleOutputCP(earlier);
+  });
+#endif
+}
+
 void print(std::string_view text) { write_file("-", text); }
 
 void print_note(const std::string& text) { std::fputs((text + "\n").c_str(), stderr); }
 
 void print_warning(const std::string& text) {
-  print_note(coloured("warning: ", 33, STDERR_FILENO) + text);
+  print_note(coloured("warning: ", 33, stderr) + text);
 }
 
 void print_error(const Error& error) {
@@ -41,22 +72,12 @@ void print_error(const Error& error) {
   if (error.line > 0) place += fmt::format(":{}", error.line);
   if (!place.empty()) place += ": ";
   if (!error.field.empty()) place += error.field + ": ";
-  print_note(coloured("error: ", 31, STDERR_FILENO) + printable(place + error.what()));
+  print_note(coloured("error: ", 31, stderr) + printable(place + error.what()));
   if (!error.remedy.empty()) print_note("  " + printable(error.remedy));
 }
 
 std::string verdict(const std::string& text, bool good) {
-  return coloured(text, good ? 32 : 31, STDOUT_FILENO);
-}
-
-std::string printable(std::string text) {
-  std::ranges::replace_if(
-      text, [](unsigned char c) { return c < 0x20 || c == 0x7f; }, ' ');
-  // U+0080 to U+009F are controls too.
-  for (std::size_t at = 0; (at = text.find('\xc2', at)) != std::string::npos; ++at) {
-    if ((static_cast<unsigned char>(text[at + 1]) & 0xe0) == 0x80) text.replace(at, 2, " ");
-  }
-  return text;
+  return coloured(text, good ? 32 : 31, stdout);
 }
 
 std::string drive_name(const std::string& name) {
@@ -93,7 +114,7 @@ std::string fact_lines(const std::vector<Fact>& facts) {
 }
 
 std::function<void(int, int)> progress_line() {
-  if (!is_terminal(STDERR_FILENO)) return nullptr;
+  if (!is_terminal(stderr)) return nullptr;
   using Clock = std::chrono::steady_clock;
   return [last = Clock::now()](int done, int total) mutable {
     if (done == total) {
@@ -110,7 +131,7 @@ StageLine::~StageLine() {
 }
 
 std::function<void(std::string_view, double)> StageLine::reporter() {
-  if (!is_terminal(STDERR_FILENO)) return nullptr;
+  if (!is_terminal(stderr)) return nullptr;
   using Clock = std::chrono::steady_clock;
   return [this, last = Clock::now()](std::string_view stage, double share) mutable {
     if (Clock::now() - last < std::chrono::milliseconds(100)) return;

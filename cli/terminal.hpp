@@ -6,8 +6,12 @@
 #include "core/error.hpp"
 #include "core/text.hpp"
 #include "methods/review.hpp"
+#include "text/markup.hpp"
 
 namespace posctl::cli {
+
+/// Call first. On Windows it makes pipes carry bytes unchanged, and the console show UTF-8.
+void prepare_standard_streams();
 
 /// Throws an input Error if stdout cannot take it.
 void print(std::string_view text);
@@ -17,9 +21,6 @@ void print_error(const Error& error);
 
 /// Green or red on a terminal, unless NO_COLOR is set.
 std::string verdict(const std::string& text, bool good);
-
-/// Without control characters, which a terminal would obey.
-std::string printable(std::string text);
 
 /// Printable, and never empty.
 std::string drive_name(const std::string& name);

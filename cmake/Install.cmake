@@ -11,19 +11,19 @@ install(DIRECTORY schemas DESTINATION "${data_dir}")
 install(DIRECTORY docs examples DESTINATION "${data_dir}" REGEX "/examples/(.*/)?build[^/]*$" EXCLUDE)
 install(FILES README.md DESTINATION "${data_dir}" OPTIONAL)
 
-install(FILES packaging/completion.bash RENAME posctl
-        DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions")
-
-# The man page is made from the program's --help, so a posctl that cannot run here has none.
-if(NOT CMAKE_CROSSCOMPILING)
-  set(man_script "${PROJECT_SOURCE_DIR}/packaging/ManPage.cmake")
-  set(man_template "${PROJECT_SOURCE_DIR}/packaging/posctl.1.in")
-  set_property(TARGET posctl APPEND PROPERTY LINK_DEPENDS "${man_script}" "${man_template}")
+# These are made by asking the program, so a posctl that cannot run here has none.
+if(NOT CMAKE_CROSSCOMPILING AND NOT WIN32)
+  set(inputs ShellHelp.cmake posctl.1.in completion.bash)
+  list(TRANSFORM inputs PREPEND "${PROJECT_SOURCE_DIR}/packaging/")
+  set_property(TARGET posctl APPEND PROPERTY LINK_DEPENDS ${inputs})
+  set(folder "${PROJECT_BINARY_DIR}/shell")
   add_custom_command(TARGET posctl POST_BUILD
-    COMMAND "${CMAKE_COMMAND}" "-DPOSCTL=$<TARGET_FILE:posctl>" "-DTEMPLATE=${man_template}"
-            "-DOUTPUT=${PROJECT_BINARY_DIR}/posctl.1" -P "${man_script}"
-    BYPRODUCTS "${PROJECT_BINARY_DIR}/posctl.1" VERBATIM)
-  install(FILES "${PROJECT_BINARY_DIR}/posctl.1" DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
+    COMMAND "${CMAKE_COMMAND}" "-DPOSCTL=$<TARGET_FILE:posctl>" "-DFOLDER=${folder}"
+            -P "${PROJECT_SOURCE_DIR}/packaging/ShellHelp.cmake"
+    BYPRODUCTS "${folder}/posctl.1" "${folder}/completion.bash" VERBATIM)
+  install(FILES "${folder}/posctl.1" DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
+  install(FILES "${folder}/completion.bash" RENAME posctl
+          DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions")
 endif()
 
 # The package is a tool for the host, whatever the target is. So it lies under share/, which a cross
@@ -36,7 +36,9 @@ install(FILES packaging/posctl-config.cmake packaging/PosctlGenerate.cmake
               "${PROJECT_BINARY_DIR}/posctl-config-version.cmake" DESTINATION "${package_dir}")
 
 set(CPACK_GENERATOR TGZ)
-if(EXISTS /etc/debian_version)
+if(WIN32)
+  set(CPACK_GENERATOR ZIP)
+elseif(EXISTS /etc/debian_version)
   list(APPEND CPACK_GENERATOR DEB)
 endif()
 set(CPACK_PACKAGE_CONTACT "posctl maintainers")

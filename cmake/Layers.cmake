@@ -9,6 +9,8 @@ function(posctl_embed output)
   foreach(file IN LISTS ARGN)
     file(READ "${file}" text)
     file(RELATIVE_PATH name "${PROJECT_SOURCE_DIR}/src" "${file}")
+    # Cut at the blank lines, since MSVC takes at most 16 kB in one piece of a literal.
+    string(REPLACE "\n\n" "\n)posctl\" R\"posctl(\n" text "${text}")
     string(APPEND body "      {\"${name}\", R\"posctl(${text})posctl\"},\n")
   endforeach()
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})

@@ -1,36 +1,34 @@
 # shellcheck shell=bash
-# Bash completion for posctl. It reads the commands, flags and choices from the program's --help.
+# Bash completion for posctl. The build fills in the commands, and their flags as NAMES=VALUE.
 
 _posctl() {
-  local program=${1/#\~/$HOME} current=$2 previous=$3 help line names value name
-  local words=() command=()
+  local current=$2 previous=$3 flags flag names value words=""
   COMPREPLY=()
   # Bash makes three words of --flag=value.
   if [[ $previous == = ]]; then previous=${COMP_WORDS[COMP_CWORD - 2]}; fi
   if [[ $current == = ]]; then current=; fi
-  if ((COMP_CWORD > 1)); then command=("${COMP_WORDS[1]}"); fi
-  help=$("$program" "${command[@]}" --help 2>/dev/null) || return 0
+  case ${COMP_WORDS[1]} in
+    # @FLAGS@
+    *) flags=('-h,--help=' '--version=') ;;
+  esac
 
-  while IFS= read -r line; do
-    [[ $line == Example:* ]] && break
-    [[ $line =~ ^\ \ ([^ ]+)(\ ([^ ]+))? ]] || continue
-    names=${BASH_REMATCH[1]} value=${BASH_REMATCH[3]}
-    if [[ $names != -* ]]; then
-      ((COMP_CWORD == 1)) && words+=("$names")
-    elif [[ -n $value && ,$names, == *,"$previous",* ]]; then
+  for flag in "${flags[@]}"; do
+    names=${flag%%=*} value=${flag#*=}
+    if [[ -n $value && ,$names, == *,"$previous",* ]]; then
       case $value in
         FILE) mapfile -t COMPREPLY < <(compgen -f -- "$current") ;;
         DIR) mapfile -t COMPREPLY < <(compgen -d -- "$current") ;;
         *\|*) mapfile -t COMPREPLY < <(compgen -W "${value//|/ }" -- "$current") ;;
       esac
       return 0
-    elif [[ $current == -* ]]; then
-      for name in ${names//,/ }; do words+=("$name"); done
     fi
-  done <<<"$help"
+    words+=" ${names//,/ }"
+  done
 
-  if ((${#words[@]} > 0)); then
-    mapfile -t COMPREPLY < <(compgen -W "${words[*]}" -- "$current")
+  if [[ $current == -* ]]; then
+    mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")
+  elif ((COMP_CWORD == 1)); then
+    mapfile -t COMPREPLY < <(compgen -W "@NAMES@" -- "$current")
   else
     mapfile -t COMPREPLY < <(compgen -f -- "$current")
   fi

@@ -21,7 +21,7 @@ out=build-fuzz
 flags=(-std=c++20 -O1 -gline-tables-only -Isrc -isystem /usr/include/eigen3 -D_GLIBCXX_ASSERTIONS
   '-fsanitize=address,undefined,float-cast-overflow' -fno-sanitize-recover=all)
 # Only what reads input, so that the rest need not be compiled. A method's design is never called.
-sources=(src/core/{quantity,text,typed_text,units}.cpp src/text/*.cpp src/drive/plant/*.cpp
+sources=(src/core/{quantity,text,typed_text,units}.cpp src/lti/wide.cpp src/text/*.cpp src/drive/plant/*.cpp
   src/drive/{disturbance,requirement,scenario_reader,sensor,sensor_error,spec_keys,speed_loop}.cpp
   src/methods/{method,plant_file}.cpp src/methods/*/method.cpp
   src/measure/{fft,log,spectrum,timing}.cpp src/measure/{log,spectrum}/*.cpp)

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the Debian packages that are missing for each group named: build, test, lint or bench.
+# Installs the Debian packages that are missing for each group named, such as build or test.
 set -euo pipefail
 
 declare -A groups=(
@@ -8,6 +8,8 @@ declare -A groups=(
     cppcheck binutils ninja-build dpkg-dev file groff-base parallel gcc-arm-none-eabi
     libnewlib-arm-none-eabi qemu-system-arm gcc-avr avr-libc simavr"
   [lint]="git clang clang-format clang-tidy libclang-rt-dev shellcheck mypy libboost-dev"
+  [libc++]="clang-16 libc++-16-dev libc++abi-16-dev"
+  [windows]="g++-mingw-w64-x86-64-posix wine wine64"
   [bench]="python3-scipy libboost-dev octave octave-control time"
 )
 

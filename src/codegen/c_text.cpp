@@ -1,6 +1,5 @@
 #include "codegen/c_text.hpp"
 
-#include <array>
 #include <sstream>
 
 #include "core/error.hpp"
@@ -122,6 +121,14 @@ std::string with_prefix(std::string_view code, const std::string& name) {
   return result;
 }
 
+bool is_standard_header(const std::string& name) {
+  constexpr std::string_view kHeaders =
+      " assert complex ctype errno features fenv float inttypes iso646 limits locale math setjmp"
+      " signal stdalign stdarg stdatomic stdbit stdbool stdckdint stddef stdint stdio stdlib"
+      " stdnoreturn string tgmath threads time uchar wchar wctype ";
+  return kHeaders.find(" " + name + " ") != std::string_view::npos;
+}
+
 std::string make_identifier(std::string_view text) {
   std::string name;
   for (const char c : text) {
@@ -131,12 +138,7 @@ std::string make_identifier(std::string_view text) {
   name.resize(std::min<std::size_t>(name.size(), 48));
   if (!name.empty() && name.back() == '_') name.pop_back();
   if (name.empty()) return "controller";
-  // NAME.h must not hide a standard header from the code around it.
-  constexpr std::array kHeaders{"assert", "complex",  "ctype",   "errno",  "features", "fenv",
-                                "float",  "inttypes", "limits",  "locale", "math",     "setjmp",
-                                "signal", "stdarg",   "stdbool", "stddef", "stdint",   "stdio",
-                                "stdlib", "string",   "time",    "wchar"};
-  const bool taken = std::ranges::find(kHeaders, name) != kHeaders.end();
+  const bool taken = is_standard_header(name);
   return taken || (name[0] >= '0' && name[0] <= '9') ? "ctl_" + name : name;
 }
 

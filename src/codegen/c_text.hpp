@@ -26,6 +26,9 @@ std::string align_comments(const std::string& code);
 /// Puts `name` in place of the prefixes posctl_ and POSCTL_.
 std::string with_prefix(std::string_view code, const std::string& name);
 
+/// Whether NAME.h is one, which a generated file would hide from the code around it.
+bool is_standard_header(const std::string& name);
+
 /// A name that is safe as a file name and as the prefix of C identifiers.
 std::string make_identifier(std::string_view text);
 

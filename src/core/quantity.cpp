@@ -1,9 +1,8 @@
 #include "core/quantity.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <optional>
 
@@ -21,11 +20,7 @@ struct Decimal {
 
   /// Nothing if it is beyond the range of a double.
   std::optional<double> value(int decade) const {
-    const std::string text = digits + 'e' + std::to_string(exponent + decade);
-    double result = 0;
-    const auto read = std::from_chars(text.data(), text.data() + text.size(), result);
-    if (read.ec != std::errc{}) return std::nullopt;
-    return result;
+    return read_double(digits + 'e' + std::to_string(exponent + decade));
   }
 };
 

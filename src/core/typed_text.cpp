@@ -1,6 +1,9 @@
 #include "core/typed_text.hpp"
 
-#include <fmt/core.h>
+#include <fast_float/fast_float.h>
+#include <fmt/format.h>
+
+#include <cmath>
 
 namespace posctl {
 
@@ -34,6 +37,17 @@ std::string plain_text(std::string_view text) {
   }
   if (plain.ends_with(' ')) plain.pop_back();
   return plain;
+}
+
+std::optional<double> read_double(std::string_view text) {
+  // Not every standard library has std::from_chars for a double.
+  double value = 0;
+  const auto [end, error] = fast_float::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc{} || end != text.data() + text.size()) return std::nullopt;
+  // Older versions of fast_float overflow and underflow without an error.
+  const bool has_digits = text.find_first_of("123456789") < text.find_first_of("eE");
+  if (!std::isfinite(value) || (value == 0 && has_digits)) return std::nullopt;
+  return value;
 }
 
 std::string excerpt(std::string_view text) {

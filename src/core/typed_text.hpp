@@ -1,6 +1,7 @@
 // Small helpers for text that a user typed. All take UTF-8, and none fails.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -19,6 +20,9 @@ std::size_t leading_space(std::string_view text);
 /// `text` with every kind of space made a plain one, the typographic minus signs made "-", and no
 /// space at either end.
 std::string plain_text(std::string_view text);
+
+/// The nearest double, if all of `text` is a number such as -1.5e3 within the range of a double.
+std::optional<double> read_double(std::string_view text);
 
 /// `text` made fit for a message: cut short if it is long, with control characters escaped.
 std::string excerpt(std::string_view text);

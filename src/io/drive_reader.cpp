@@ -1,6 +1,6 @@
 #include "io/drive_reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

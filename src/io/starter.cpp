@@ -1,6 +1,6 @@
 #include "methods/method.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <variant>

@@ -1,6 +1,7 @@
 #include "jobs/codegen.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+
 #include <array>
 #include <filesystem>
 
@@ -8,6 +9,7 @@
 #include "codegen/c_text.hpp"
 #include "codegen/table/files.hpp"
 #include "core/limits.hpp"
+#include "core/typed_text.hpp"
 #include "methods/controller_file.hpp"
 #include "output/results.hpp"
 #include "text/file.hpp"
@@ -36,7 +38,18 @@ void refuse_if_foreign(const std::string& path, const std::string& text) {
                     "Choose another --name or --output, or remove that file.");
 }
 
+/// The disks of Windows and macOS ignore case, so Math.h is math.h there.
+std::optional<std::string> hidden_header(const std::string& name) {
+  std::string lower = name;
+  for (char& c : lower) c = to_lower(c);
+  if (!is_standard_header(lower)) return std::nullopt;
+  return fmt::format("{}.h would hide <{}.h>{}", name, lower,
+                     name == lower ? "" : " on a disk that ignores case");
+}
+
 void check_flags(const CodegenJob& job) {
+  if (const auto problem = hidden_header(job.options.name))
+    throw input_error("--name", *problem, "Choose another, such as ctl_" + job.options.name + ".");
   if (!job.options.name.empty() && job.options.name != make_identifier(job.options.name)) {
     throw input_error("--name",
                       fmt::format("\"{}\" cannot name C files and functions", job.options.name),
@@ -97,6 +110,9 @@ Emitted run(const CodegenJob& job) {
   check_flags(job);
   Emitted result = job.target == Target::table ? from_spec(job) : from_controller(job);
   auto& [generated, options, tables, paths, stale] = result;
+  // Only a warning: firmware already calls the functions that a plant file's name gives.
+  if (const auto problem = hidden_header(options.name); problem && job.target != Target::json)
+    generated.warnings.push_back(*problem + "; give another name with --name");
   if (job.folder == "-") {
     write_file("-", generated.files[0].text);
     return result;

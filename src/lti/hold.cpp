@@ -10,10 +10,13 @@
 namespace posctl {
 namespace {
 
+template <class Real>
+using ComplexOf = std::conditional_t<std::is_same_v<Real, Wide>, WideComplex, Complex>;
+
 /// A lower triangular matrix.
 template <class Real>
 struct Triangle {
-  using Scalar = std::complex<Real>;
+  using Scalar = ComplexOf<Real>;
   explicit Triangle(int size) : n(size), entries(size * (size + 1) / 2) {}
   Scalar& operator()(int i, int j) { return entries[i * (i + 1) / 2 + j]; }
   const Scalar& operator()(int i, int j) const { return entries[i * (i + 1) / 2 + j]; }
@@ -26,7 +29,7 @@ template <class Real>
 Triangle<Real> plus_product(Triangle<Real> sum, const Triangle<Real>& a, const Triangle<Real>& b) {
   for (int i = 0; i < a.n; ++i) {
     for (int k = 0; k <= i; ++k) {
-      if (a(i, k) == std::complex<Real>()) continue;
+      if (a(i, k) == ComplexOf<Real>()) continue;
       for (int j = 0; j <= k; ++j) sum(i, j) += a(i, k) * b(k, j);
     }
   }
@@ -44,7 +47,7 @@ Triangle<Real> compose(const Triangle<Real>& a, const Triangle<Real>& b) {
 /// exp(m t) - I, by a Taylor series and squaring. The far corner is tiny when sampling is fast, yet
 /// it sets the zeros; the halvings beyond those that the norm asks for keep it accurate too.
 template <class Real>
-Triangle<Real> exp_minus_identity(Triangle<Real> m, Real t) {
+Triangle<Real> exp_minus_identity(Triangle<Real> m, const Real& t) {
   constexpr int kTerms = std::is_same_v<Real, double> ? 12 : 20;
   double norm = 1;
   for (const auto& entry : m.entries) {
@@ -67,16 +70,17 @@ Triangle<Real> exp_minus_identity(Triangle<Real> m, Real t) {
 template <class Real>
 struct Held {
   Triangle<Real> change;
-  std::vector<std::complex<Real>> input;
-  std::vector<std::complex<Real>> output;
+  std::vector<ComplexOf<Real>> input;
+  std::vector<ComplexOf<Real>> output;
   int delay;
 };
 
 template <class Real>
 Held<Real> hold(const ZeroPoleGain& model, const Sampling& sampling) {
-  using Scalar = std::complex<Real>;
+  using Scalar = ComplexOf<Real>;
   const int n = 1 + count(model.poles) + (sampling.averaged ? 1 : 0);
   const Real h = sampling.step;
+  const auto per_step = [&](Complex rate) { return Scalar(h * rate.real(), h * rate.imag()); };
 
   // A chain of complex first-order sections, with one step as the unit of time.
   Triangle<Real> m(n);
@@ -86,11 +90,11 @@ Held<Real> hold(const ZeroPoleGain& model, const Sampling& sampling) {
     for (int k = 0; k < count(section.poles); ++k) {
       const int i = count(output);
       std::copy(output.begin(), output.end(), &m(i, 0));
-      m(i, i) = complex_cast<Real>(section.poles[k]) * h;
+      m(i, i) = per_step(section.poles[k]);
       const double pole_size = std::max(1.0, std::abs(section.poles[k]) * sampling.step);
       Real scale = pole_size;
       if (k < count(section.zeros)) {
-        output.push_back(m(i, i) - complex_cast<Real>(section.zeros[k]) * h);
+        output.push_back(m(i, i) - per_step(section.zeros[k]));
         scale = std::min(1.0, pole_size / (1e-300 + std::abs(section.zeros[k]) * sampling.step));
       } else {
         output.assign(i, Scalar());

@@ -59,7 +59,7 @@ struct PulseTransfer {
 };
 
 /// The same system, factored, without a moving average.
-/// The numerator is formed in powers of z - 1, in quadruple precision.
+/// The numerator is formed in powers of z - 1, as Wide.
 /// Throws an infeasible Error "ill_conditioned" if a mode overflows within one step.
 PulseTransfer pulse_transfer(const ZeroPoleGain& model, const Sampling& sampling);
 

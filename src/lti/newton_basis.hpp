@@ -8,10 +8,9 @@ namespace posctl {
 /// A function f is held as its divided differences f[x0], f[x0,x1], ...: the coefficients of its
 /// interpolant in the basis 1, (x - x0), (x - x0)(x - x1), ... No operation divides by the distance
 /// between nodes, so repeated and nearly repeated nodes need no special case.
-template <class Real>
 class NewtonBasis {
  public:
-  using Scalar = std::complex<Real>;
+  using Scalar = WideComplex;
   using Function = std::vector<Scalar>;
 
   explicit NewtonBasis(std::vector<Scalar> nodes) : nodes_(std::move(nodes)) {}
@@ -28,11 +27,10 @@ class NewtonBasis {
   }
 
   /// f p(scale x)
-  Function times(const Function& f, const WidePoly& p, Real scale = 1) const {
+  Function times(const Function& f, const WidePoly& p, const Wide& scale = 1) const {
     Function sum(f.size());
     for (auto c = p.rbegin(); c != p.rend(); ++c) {
-      sum = add(times_linear(std::move(sum), Scalar(), Scalar(scale)), f,
-                Scalar(static_cast<Real>(*c)));
+      sum = add(times_linear(std::move(sum), Scalar(), Scalar(scale)), f, *c);
     }
     return sum;
   }

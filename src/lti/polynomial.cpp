@@ -27,7 +27,7 @@ Complex evaluate(const Vector& p, Complex x) {
 
 WidePoly series(const WidePoly& a, const WidePoly& b, int terms) {
   WidePoly q(std::max(terms, 0));
-  const long double tiny = 1e-300L * one_norm(a) / magnitude(b[0]);
+  const Wide tiny = Wide(1e-300) * one_norm(a) / magnitude(b[0]);
   for (int i = 0; i < terms; ++i) {
     Wide rest = i < count(a) ? a[i] : 0;
     for (int j = 1; j < count(b) && j <= i; ++j) {
@@ -51,8 +51,8 @@ WidePoly monic(const std::vector<Complex>& roots) {
 }
 
 WidePoly trimmed(WidePoly p, double relative) {
-  long double largest = 0;
-  for (const Wide c : p) largest = std::max(largest, magnitude(c));
+  Wide largest = 0;
+  for (const Wide& c : p) largest = std::max(largest, magnitude(c));
   while (!p.empty() && magnitude(p.back()) <= relative * largest) p.pop_back();
   return p;
 }
@@ -67,13 +67,13 @@ Vector narrow(const WidePoly& p) {
   Vector result(p.size());
   // Adding zero turns -0 into 0.
   std::transform(p.begin(), p.end(), result.begin(),
-                 [](Wide c) { return static_cast<double>(c) + 0.0; });
+                 [](const Wide& c) { return static_cast<double>(c) + 0.0; });
   return result;
 }
 
 double one_norm(const WidePoly& p) {
-  long double sum = 0;
-  for (const Wide c : p) sum += magnitude(c);
+  Wide sum = 0;
+  for (const Wide& c : p) sum += magnitude(c);
   return static_cast<double>(sum);
 }
 

@@ -7,28 +7,33 @@ namespace {
 
 /// Whether p(x) is no larger than the rounding error of computing it.
 bool is_root(const WidePoly& p, const WideComplex& x, const WideComplex& value) {
-  const long double radius = magnitude(x);
-  long double bound = 0;
+  const Wide radius = magnitude(x);
+  Wide bound = 0;
   for (auto c = p.rbegin(); c != p.rend(); ++c) bound = bound * radius + magnitude(*c);
   return magnitude(value) <= 4 * count(p) * kWideEpsilon * bound;
 }
 
 /// Half of min |p0 / pk|^(1/k): no root is smaller.
-long double inner_radius(const WidePoly& p) {
-  long double radius = std::numeric_limits<long double>::infinity();
+Wide inner_radius(const WidePoly& p) {
+  Wide radius = kInfinity;
   for (int k = 1; k < count(p); ++k) {
-    if (p[k] != 0) radius = std::min(radius, std::pow(magnitude(p[0] / p[k]), 1.0L / k));
+    if (p[k] != 0) radius = std::min(radius, nth_root(magnitude(p[0] / p[k]), k));
   }
   return radius / 2;
 }
 
+/// To a double's accuracy.
+WideComplex square_root(const WideComplex& x) {
+  const Wide size = magnitude(x);
+  return size == 0 ? x : nth_root(size, 2) * widen(std::sqrt(narrow(x / size)));
+}
+
 WideComplex small_root(const WidePoly& p) {
-  using Long = std::complex<long double>;
   const Wide n = count(p) - 1;
-  const long double inner = inner_radius(p);
+  const Wide inner = inner_radius(p);
   WideComplex x;
   for (int iteration = 0; iteration < 4000; ++iteration) {
-    if (iteration % 100 == 0) x = complex_cast<Wide>(std::polar(inner, 0.9L + iteration));
+    if (iteration % 100 == 0) x = inner * widen(std::polar(1.0, 0.9 + iteration));
     WideComplex value, slope, half_curve;
     for (auto c = p.rbegin(); c != p.rend(); ++c) {
       half_curve = half_curve * x + slope;
@@ -38,18 +43,14 @@ WideComplex small_root(const WidePoly& p) {
     if (is_root(p, x, value)) return x;
     const WideComplex g = slope / value;
     const WideComplex h = g * g - Wide(2) * half_curve / value;
-    const Long spread = std::sqrt(complex_cast<long double>((n - 1) * (n * h - g * g)));
-    const Long mean = complex_cast<long double>(g);
-    const Long larger = std::max(mean + spread, mean - spread,
-                                 [](Long a, Long b) { return std::abs(a) < std::abs(b); });
-    Long step = larger == Long() ? Long(inner) : static_cast<long double>(n) / larger;
+    const WideComplex spread = square_root((n - 1) * (n * h - g * g));
+    const WideComplex larger = norm(g + spread) < norm(g - spread) ? g - spread : g + spread;
+    WideComplex step = larger == WideComplex() ? inner : n / larger;
     // A long step would land on a large root, which deflates badly.
-    step *= std::min(1.0L, 2 * std::max(inner, magnitude(x)) / std::abs(step));
+    step *= std::min(Wide(1), 2 * std::max(inner, magnitude(x)) / magnitude(step));
     // Only downhill, or it would jump in and out of a ring of roots for ever.
-    for (int i = 0;
-         i < 60 && magnitude(evaluate(p, x - complex_cast<Wide>(step))) >= magnitude(value); ++i)
-      step /= 2;
-    x -= complex_cast<Wide>(step);
+    for (int i = 0; i < 60 && norm(evaluate(p, x - step)) >= norm(value); ++i) step /= Wide(2);
+    x -= step;
   }
   throw infeasible("ill_conditioned", "plant", "the roots of a polynomial did not converge",
                    "Give the plant as zeros, poles and gain, or lower its order.");
@@ -57,10 +58,10 @@ WideComplex small_root(const WidePoly& p) {
 
 /// p / factor for a factor with roots of size `radius`. The high coefficients are divided from the
 /// top and the low ones from the bottom, meeting at p's largest term, so neither loses accuracy.
-WidePoly deflate(const WidePoly& p, const WidePoly& factor, long double radius) {
+WidePoly deflate(const WidePoly& p, const WidePoly& factor, const Wide& radius) {
   int largest = 0;
-  long double best = 0;
-  long double power = 1;
+  Wide best = 0;
+  Wide power = 1;
   for (int k = 0; k < count(p); ++k, power *= radius) {
     if (magnitude(p[k]) * power > best) {
       best = magnitude(p[k]) * power;
@@ -95,13 +96,13 @@ WideComplexPoly wide_roots(WidePoly p) {
     }
     const WideComplex x = p.size() == 2 ? WideComplex(-p[0] / p[1]) : small_root(p);
     const WideComplex real(x.real());
-    if (p.size() == 2 || magnitude(x.imag()) <= 1e4L * kWideEpsilon * magnitude(x) ||
+    if (p.size() == 2 || magnitude(x.imag()) <= 1e4 * kWideEpsilon * magnitude(x) ||
         is_root(p, real, evaluate(p, real))) {
       found.push_back(real);
       p = deflate(p, {-x.real(), 1}, magnitude(real));
     } else {
-      found.insert(found.end(), {x, std::conj(x)});
-      p = deflate(p, {std::norm(x), -2 * x.real(), 1}, magnitude(x));
+      found.insert(found.end(), {x, conj(x)});
+      p = deflate(p, {norm(x), -2 * x.real(), 1}, magnitude(x));
     }
   }
   return found;

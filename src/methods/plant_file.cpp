@@ -1,6 +1,6 @@
 #include "methods/plant_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include "core/limits.hpp"

@@ -1,5 +1,7 @@
 #include "report/report.hpp"
 
+#include <fmt/ranges.h>
+
 #include "core/embedded.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"

@@ -1,4 +1,6 @@
 // Ripple against speed for every contender, and where a baseline wins.
+#include <fmt/ranges.h>
+
 #include <algorithm>
 
 #include "core/text.hpp"

@@ -1,6 +1,6 @@
 #include "text/decode.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

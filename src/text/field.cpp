@@ -1,6 +1,6 @@
 #include "text/field.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
@@ -19,10 +19,10 @@ namespace {
 
 using NodeKind = JsonTree::Kind;
 
-/// The value of `text`, if the whole of it is a T in the plainest form.
-template <class T>
-std::optional<T> read_whole(std::string_view text) {
-  T value{};
+/// The value of `text`, if the whole of it is an integer in the plainest form.
+template <class Integer>
+std::optional<Integer> read_whole(std::string_view text) {
+  Integer value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (error != std::errc{} || end != text.data() + text.size()) return std::nullopt;
   return value;
@@ -162,7 +162,7 @@ Vector Field::numbers() const {
 
 double Field::si_value(Dimension dimension) const {
   if (is_number()) {
-    if (const std::optional<double> value = read_whole<double>(text())) return *value;
+    if (const std::optional<double> value = read_double(text())) return *value;
   } else if (!is_string()) {
     fail("expected a number, but found " + shown(), "write one number here");
   }

@@ -1,13 +1,16 @@
 #include "text/file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
 #include <sys/stat.h>
-#include <unistd.h>
+#endif
 
-#include <atomic>
 #include <cerrno>
 #include <filesystem>
 #include <memory>
+#include <random>
 #include <utility>
 
 #include "core/error.hpp"
@@ -29,11 +32,17 @@ Error system_failure(std::string file, std::string_view verb, int error_number) 
   if (error_number == EACCES || error_number == EPERM || error_number == EROFS) {
     remedy = "check the permissions of the file and its folder";
   }
-  if (error_number == ENOSPC || error_number == EDQUOT) remedy = "free some space";
+  if (error_number == ENOSPC) remedy = "free some space";
+#ifdef EDQUOT
+  if (error_number == EDQUOT) remedy = "free some space";
+#endif
   if (error_number == EPIPE) remedy = "check the program that reads the pipe";
   const std::string reason = std::generic_category().message(error_number);
   return file_error(std::move(file), fmt::format("cannot {} the file: {}", verb, reason), remedy);
 }
+
+/// Windows numbers its errors differently.
+int errno_of(std::error_code error) { return error.default_error_condition().value(); }
 
 struct CloseUnlessStdin {
   void operator()(std::FILE* stream) const {
@@ -51,17 +60,37 @@ fs::path follow_links(fs::path path) {
   }
 }
 
+#ifdef _WIN32
+/// NUL, CON and named pipes, which are in every folder and on no disk.
+bool names_a_stream(const std::string& path) {
+  std::error_code unknown;
+  return fs::absolute(path, unknown).string().starts_with(R"(\\.\)");
+}
+
+/// Fails with EEXIST if the file is there. The "x" of fopen is missing from msvcrt.dll.
+std::FILE* create_new(const std::string& path) {
+  const int file =
+      _open(path.c_str(), _O_WRONLY | _O_CREAT | _O_EXCL | _O_BINARY, _S_IREAD | _S_IWRITE);
+  return file < 0 ? nullptr : _fdopen(file, "wb");
+}
+#else
 /// Such a name stands for an open descriptor, even when a regular file is behind it.
-bool names_a_descriptor(std::string_view path) {
+bool names_a_stream(const std::string& path) {
   return path == "/dev/stderr" || path.starts_with("/dev/fd/") ||
          path.starts_with("/proc/self/fd/");
 }
+
+/// Fails with EEXIST if the file is there.
+std::FILE* create_new(const std::string& path) { return std::fopen(path.c_str(), "wbx"); }
+#endif
 
 }  // namespace
 
 std::string read_file(const std::string& path, std::size_t limit) {
   const bool piped = path == "-";
   const std::string name = piped ? "standard input" : path;
+  if (std::error_code unknown; !piped && fs::is_directory(path, unknown))
+    throw system_failure(name, "read", EISDIR);
   const std::unique_ptr<std::FILE, CloseUnlessStdin> stream(piped ? stdin
                                                                   : std::fopen(path.c_str(), "rb"));
   if (!stream) throw system_failure(name, "read", errno);
@@ -92,20 +121,22 @@ AtomicFile::AtomicFile(std::string path) : path_(std::move(path)) {
     return;
   }
   if (path_.empty()) fail(ENOENT);
-  if (path_.ends_with('/')) fail(EISDIR);
-  struct stat earlier {};
-  const bool exists = ::stat(path_.c_str(), &earlier) == 0;
-  if (!exists && errno != ENOENT) fail(errno);
-  if (exists && (!S_ISREG(earlier.st_mode) || names_a_descriptor(path_))) {
+  std::error_code error;
+  const fs::file_status earlier = fs::status(path_, error);
+  const bool exists = fs::exists(earlier);
+  if (!fs::path(path_).has_filename() || fs::is_directory(earlier)) fail(EISDIR);
+  const bool straight = fs::is_other(earlier) || names_a_stream(path_);
+  if (!straight && error && errno_of(error) != ENOENT) fail(errno_of(error));
+  if (straight || exists) {
+    // For a regular file this is a trial: a rename would replace a write-protected one.
     stream_ = std::fopen(path_.c_str(), "ab");
     if (stream_ == nullptr) fail(errno);
-    return;
+    if (straight) return;
+    std::fclose(std::exchange(stream_, nullptr));
   }
-  // A rename would replace a write-protected file without a word.
-  if (exists && ::access(path_.c_str(), W_OK) != 0) fail(errno);
   open_temporary();
   // Not every file system has permissions, so a failure here is no reason to stop.
-  if (exists) ::fchmod(::fileno(stream_), earlier.st_mode & 0777);
+  if (exists) fs::permissions(temporary_, earlier.permissions() & fs::perms::all, error);
 }
 
 void AtomicFile::open_temporary() {
@@ -114,11 +145,11 @@ void AtomicFile::open_temporary() {
   const fs::path folder = target.parent_path();
   std::error_code error;
   if (!folder.empty()) fs::create_directories(folder, error);
-  if (error) fail(error.value());
-  static std::atomic<unsigned> serial = 0;
+  if (error) fail(errno_of(error));
+  std::random_device random;
   while (stream_ == nullptr) {
-    temporary_ = (folder / fmt::format(".posctl-{}-{}.tmp", ::getpid(), serial++)).string();
-    stream_ = std::fopen(temporary_.c_str(), "wbx");
+    temporary_ = (folder / fmt::format(".posctl-{:08x}.tmp", random())).string();
+    stream_ = create_new(temporary_);
     if (stream_ == nullptr && errno != EEXIST) fail(errno);
   }
 }
@@ -138,7 +169,9 @@ void AtomicFile::commit() {
   std::FILE* const stream = std::exchange(stream_, nullptr);
   if (stream == nullptr) fail(EBADF);
   if ((stream == stdout ? std::fflush(stream) : std::fclose(stream)) != 0) fail(errno);
-  if (!temporary_.empty() && std::rename(temporary_.c_str(), target_.c_str()) != 0) fail(errno);
+  std::error_code error;
+  if (!temporary_.empty()) fs::rename(temporary_, target_, error);
+  if (error) fail(errno_of(error));
   temporary_.clear();
 }
 

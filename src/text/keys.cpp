@@ -1,6 +1,6 @@
 #include "text/keys.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include "core/typed_text.hpp"

@@ -1,10 +1,20 @@
 #include "text/markup.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <algorithm>
 #include <map>
 
 namespace posctl {
+
+std::string printable(std::string text) {
+  std::ranges::replace_if(
+      text, [](unsigned char c) { return c < 0x20 || c == 0x7f; }, ' ');
+  // U+0080 to U+009F are controls too.
+  for (std::size_t at = 0; (at = text.find('\xc2', at)) != std::string::npos; ++at) {
+    if ((static_cast<unsigned char>(text[at + 1]) & 0xe0) == 0x80) text.replace(at, 2, " ");
+  }
+  return text;
+}
 
 std::string markup_text(std::string_view text) {
   std::string safe;
@@ -20,25 +30,26 @@ std::string markup_text(std::string_view text) {
               : c == '"' ? "&quot;"
                          : "&#39;";
     } else {
-      safe += static_cast<unsigned char>(c) < 0x20 ? ' ' : c;
+      safe += c;
     }
   }
-  return safe;
+  return printable(std::move(safe));
 }
 
 std::string csv_text(std::string_view text) {
-  const std::size_t first = text.find_first_not_of(' ');
-  const bool formula = first != std::string_view::npos &&
-                       std::string_view("=+-@\t\r\n").find(text[first]) != std::string_view::npos;
+  const std::string plain = printable(std::string(text));
+  const std::size_t first = plain.find_first_not_of(' ');
+  const bool formula = first != std::string::npos && plain.find_first_of("=+-@") == first;
   std::string safe = formula ? "'" : "";
-  for (const char c : text) safe.append(c == '"' ? 2 : c == '\0' ? 0 : 1, c);
-  return safe.find_first_of("\",;\t\r\n") == std::string::npos ? safe : '"' + safe + '"';
+  for (const char c : plain) safe.append(c == '"' ? 2 : 1, c);
+  return safe.find_first_of("\",;") == std::string::npos ? safe : '"' + safe + '"';
 }
 
 std::string junit_xml(const std::string& drive_name, const std::vector<TestCase>& cases) {
   const std::string suite = markup_text(drive_name.empty() ? "posctl" : "posctl." + drive_name);
-  const std::string counts = fmt::format(R"(tests="{}" failures="{}" errors="0")", cases.size(),
-                                         std::ranges::count(cases, false, &TestCase::passed));
+  const std::string counts =
+      fmt::format(R"(tests="{}" failures="{}" errors="0" time="0")", cases.size(),
+                  std::ranges::count(cases, false, &TestCase::passed));
   std::string xml = fmt::format(
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n  <testsuite name=\"{1}\" "
       "{0}>\n",
@@ -49,7 +60,8 @@ std::string junit_xml(const std::string& drive_name, const std::vector<TestCase>
     const int use = ++uses[one.name];
     const std::string name = use == 1 ? one.name : fmt::format("{} ({})", one.name, use);
     const std::string details = markup_text(one.details);
-    xml += fmt::format("    <testcase classname=\"{}\" name=\"{}\">\n", suite, markup_text(name));
+    xml += fmt::format("    <testcase classname=\"{}\" name=\"{}\" time=\"0\">\n", suite,
+                       markup_text(name));
     if (!one.passed) xml += fmt::format("      <failure message=\"{0}\">{0}</failure>\n", details);
     xml += fmt::format("      <system-out>{}</system-out>\n    </testcase>\n", details);
   }

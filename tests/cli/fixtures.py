@@ -55,8 +55,7 @@ class Workspace(Scratch):
         return self.command("bash", "-eo", "pipefail", "-c", line, env=env, **options)
 
     def commands(self):
-        listing = self.posctl("--help").stdout.split("Subcommands:")[1].split("\n\n")[0]
-        names = re.findall(r"^  (\w+)", listing, re.M)
+        names = list(self.described())
         self.assertIn("design", names)
         return names
 

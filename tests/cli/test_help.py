@@ -33,6 +33,14 @@ class Help(Workspace):
                 with self.subTest(command):
                     self.assertNotEqual(self.shell(self.example(command)).stdout, "")
 
+    def test_the_help_has_all_that_a_command_says_of_itself(self):
+        overview = self.posctl("--help").stdout
+        for name, command in self.described().items():
+            self.assertRegex(overview, rf"{name}\s+{re.escape(command['summary'])}")
+            shown = " ".join(self.posctl(name, "--help").stdout.split())
+            for option in command["options"]:
+                self.assertIn(" ".join(" ".join(option.values()).split()), shown)
+
     def test_help_is_a_word_too(self):
         for name in ([], ["design"]):
             self.assertEqual(self.posctl("help", *name).stdout, self.posctl(*name, "--help").stdout)
@@ -44,15 +52,14 @@ class Help(Workspace):
     def test_no_command_shows_the_help_as_an_error(self):
         done = self.posctl(code=2)
         self.assertEqual(done.stdout, "")
-        self.assertIn("Subcommands:", done.stderr)
+        self.assertIn(self.posctl("--help").stdout, done.stderr)
 
     def test_the_reference_has_each_flag_under_its_command(self):
         common, *sections = REFERENCE.read_text().split("\n## ")
         for command in self.commands():
             with self.subTest(command):
                 (own,) = [one for one in sections if re.match(rf"(\w+, )*{command}\b", one)]
-                options = self.posctl(command, "--help").stdout
-                flags = set(re.findall(r"^  (?:-\w,)?(--[a-z-]+)", options, re.M))
+                flags = set(self.flags(command))
                 rows = "".join(re.findall(r"^\| `[^|]*\|", common + own, re.M))
                 self.assertEqual(set(re.findall(r"--[a-z-]+", rows)), flags)
 

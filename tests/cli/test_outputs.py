@@ -44,6 +44,21 @@ class Outputs(Workspace):
         self.assertEqual((suite.get("tests"), suite.get("failures")), (str(len(expected)), "3"))
         self.assertRegex(self.cases()[-2].findtext("system-out"), r"35\.\d+ .* 30, margin 5\.\d+")
 
+    def test_every_junit_element_has_a_fixed_time(self):
+        for words in ([], ["--monte-carlo", "2"]):
+            self.posctl("simulate", *words, *FILES, code=None)
+            root = ElementTree.parse(self.dir / "out.xml").getroot()
+            timed = [root, root.find("testsuite"), *self.cases()]
+            self.assertGreater(len(timed), 3)
+            self.assertEqual({one.get("time") for one in timed}, {"0"})
+
+    def test_no_escape_code_reaches_the_terminal_through_a_pipe(self):
+        self.design(case("paper") | {"name": "a\033]0;title\007\x9b2J\x7f\bz"})
+        for flag in ("--csv", "--junit"):
+            shown = self.posctl("simulate", flag, "-").stdout
+            self.assertIn("a ]0;title  2J  z", shown)
+            self.assertNotRegex(shown, "[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
     def test_junit_names_differ_when_runs_end_at_one_speed(self):
         self.posctl("simulate", "--speed", "800rpm,1000rpm", "--step-to", "1200rpm", *FILES)
         names = [one.get("name") for one in self.cases()]
@@ -71,7 +86,7 @@ class Outputs(Workspace):
             ("=1+1", "'=1+1", "=1+1"),
             (' @SUM(1,"2")', '\' @SUM(1,"2")', ' @SUM(1,"2")'),
             ("\"/><x a='&amp;'>]]>", "\"/><x a='&amp;'>]]>", "\"/><x a='&amp;'>]]>"),
-            ("a\r\nb\033[2J\x9b\uffff", "a\r\nb\033[2J\x9b\uffff", "a  b [2J\x9b "),
+            ("a\r\nb\033[2J\x9b\uffff", "a  b [2J \uffff", "a  b [2J  "),
             ("../*/ {0} %s Läufer", "../*/ {0} %s Läufer", "../*/ {0} %s Läufer"),
         ]:
             with self.subTest(name):

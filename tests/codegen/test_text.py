@@ -86,6 +86,15 @@ class Text(Emitted):
         self.assertEqual(list(self.dir.glob("*.[ch]")), [])
         self.posctl("codegen", "--name", "ctl", "--precision", "double")
 
+    def test_a_name_that_hides_a_standard_header_is_refused_in_any_case(self):
+        self.design(case("paper") | {"name": "Signal"}, "--no-simulate")
+        for name in ("math", "Math", "STDINT", "tgMath"):
+            refusal = self.posctl("codegen", "--name", name, code=2).stderr
+            self.assertIn(f"would hide <{name.lower()}.h>", refusal)
+        self.assertEqual(list(self.dir.glob("*.[ch]")), [])
+        self.assertEqual(self.posctl("codegen", "--name", "Maths").stderr, "")
+        self.assertIn("Signal.h would hide <signal.h>", self.posctl("codegen").stderr)
+
     def test_warnings_are_printed_and_written_in_the_header(self):
         short = {"kind": "encoder", "counts_per_rev": 8192, "wraps_at": 64, "filter_time": "1 ms"}
         for spec, words in [

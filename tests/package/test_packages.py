@@ -32,7 +32,7 @@ class Packages(Installed):
         done = self.command("bash", "-ec", job, "job", prefix, env=env)
         self.assertRegex(done.stdout, r"position +ok .* 35\.3 dB")
         dynamic = self.command("readelf", "-d", prefix / "bin/posctl").stdout
-        self.assertNotRegex(dynamic, "R(UN)?PATH")
+        self.assertNotRegex(dynamic, "R(UN)?PATH|libfmt")
 
     def test_deb(self):
         package = self.pack("DEB", "posctl_*.deb")

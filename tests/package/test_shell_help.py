@@ -1,6 +1,5 @@
-"""The installed man page and bash completion, against the program's --help."""
+"""The installed man page and bash completion, against the commands' own descriptions."""
 
-import re
 import unittest
 
 from installed import Installed
@@ -10,10 +9,8 @@ class ShellHelp(Installed):
     def setUp(self):
         super().setUp()
         self.prefix = self.install()
-        listing = self.posctl("--help").stdout.split("Subcommands:")[1].split("\n\n")[0]
-        names = re.findall(r"^  (\w+)", listing, re.M)
-        self.helps = {name: self.posctl(name, "--help").stdout for name in names}
-        self.assertIn("simulate", self.helps)
+        self.commands = self.described()
+        self.assertIn("simulate", self.commands)
 
     def complete(self, *words):
         script = """source "$1/share/bash-completion/completions/posctl"
@@ -25,24 +22,24 @@ class ShellHelp(Installed):
         self.assertEqual(done.stderr, "")
         return sorted(done.stdout.splitlines())
 
-    def test_the_man_page_has_every_line_of_every_help(self):
+    def test_the_man_page_has_every_command_and_option(self):
         page = self.prefix / "share/man/man1/posctl.1"
         done = self.command("groff", "-man", "-ww", "-Tascii", "-P-cbou", "-rLL=1000n", page)
         self.assertEqual(done.stderr, "")
         shown = " ".join(done.stdout.split())
         self.assertIn(self.posctl("--version").stdout.strip(), shown)
-        for text in self.helps.values():
-            for line in text.replace("Usage: ", "").splitlines():
-                if line not in ("Positionals:", "Options:"):
-                    self.assertIn(" ".join(line.split()), shown)
+        for command in self.commands.values():
+            self.assertIn(f"{command['usage']} {command['summary']}.", shown)
+            self.assertIn(" ".join(command["example"].split()), shown)
+            for option in command["options"]:
+                self.assertIn(" ".join(" ".join(option.values()).split()), shown)
 
     def test_commands_and_flags_complete(self):
-        self.assertEqual(self.complete(""), sorted(self.helps))
+        self.assertEqual(self.complete(""), sorted(self.commands))
         self.assertEqual(self.complete("sim"), ["simulate"])
         self.assertEqual(self.complete("--v"), ["--version"])
-        for name, text in self.helps.items():
-            flags = re.findall(r"^  (?:-\w,)?(--[a-z-]+)", text, re.M)
-            self.assertEqual(self.complete(name, "--"), sorted(flags))
+        for name in self.commands:
+            self.assertEqual(self.complete(name, "--"), sorted(self.flags(name)))
 
     def test_values_complete(self):
         self.write("my plant.json", {})

@@ -43,6 +43,15 @@ class Scratch(unittest.TestCase):
     def json(self, *words, **options):
         return json.loads(self.posctl(*words, "--json", **options).stdout)
 
+    def described(self):
+        """The commands' own descriptions, by name."""
+        commands = json.loads(self.posctl("--describe").stdout)["commands"]
+        return {command["name"]: command for command in commands}
+
+    def flags(self, command):
+        names = [option["names"].split(",")[-1] for option in self.described()[command]["options"]]
+        return [name for name in names if name.startswith("--")]
+
     def write(self, name, value):
         (self.dir / name).write_text(json.dumps(value))
         return name

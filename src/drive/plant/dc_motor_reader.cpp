@@ -1,5 +1,5 @@
 // A plant given as the constants of a motor's datasheet.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

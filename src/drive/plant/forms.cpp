@@ -1,6 +1,6 @@
 #include "drive/plant/forms.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/limits.hpp"
 

@@ -4,17 +4,18 @@
 #include <cmath>
 #include <utility>
 
+#include "lti/wide.hpp"
+
 namespace posctl {
 namespace {
-
-using Wide = long double;
 
 /// A value of s that nobody gives as a root.
 constexpr double kProbe = 1.0471285480508996;
 
-double narrow(Wide value) {
-  value = std::abs(value);
-  return value <= std::numeric_limits<double>::max() ? static_cast<double>(value) : kInfinity;
+double size_of(const Wide& value) {
+  const double size = static_cast<double>(magnitude(value));
+  if (std::isnan(size)) return kInfinity;
+  return size;
 }
 
 Wide at_probe(const Vector& polynomial) {
@@ -51,12 +52,12 @@ Wide at_probe(const StateSpace& model) {
   const int n = count(model.A);
   std::vector<std::vector<Wide>> rows(n);
   for (int i = 0; i < n; ++i) {
-    for (int j = 0; j < n; ++j) rows[i].push_back((i == j ? kProbe : 0) - model.A[i][j]);
-    rows[i].push_back(model.B[i]);
+    for (int j = 0; j < n; ++j) rows[i].emplace_back((i == j ? kProbe : 0) - model.A[i][j]);
+    rows[i].emplace_back(model.B[i]);
   }
   for (int k = 0; k < n; ++k) {
     const auto smaller = [k](const auto& a, const auto& b) {
-      return std::abs(a[k]) < std::abs(b[k]);
+      return magnitude(a[k]) < magnitude(b[k]);
     };
     std::iter_swap(rows.begin() + k, std::max_element(rows.begin() + k, rows.end(), smaller));
     for (int i = 0; i < n; ++i) {
@@ -81,7 +82,7 @@ double largest_root(const Vector& polynomial) {
 }
 
 PlantScale scale_of(const TransferFunction& model) {
-  return {largest_root(model.den), narrow(at_probe(model.num) / at_probe(model.den))};
+  return {largest_root(model.den), size_of(at_probe(model.num) / at_probe(model.den))};
 }
 
 PlantScale scale_of(const ZeroPoleGain& model) {
@@ -92,12 +93,12 @@ PlantScale scale_of(const ZeroPoleGain& model) {
     gain /= std::abs(kProbe - pole);
     scale.pole = std::max(scale.pole, std::abs(pole));
   }
-  scale.gain = narrow(gain);
+  scale.gain = size_of(gain);
   return scale;
 }
 
 PlantScale scale_of(const StateSpace& model) {
-  return {largest_loop(model.A), narrow(at_probe(model))};
+  return {largest_loop(model.A), size_of(at_probe(model))};
 }
 
 }  // namespace posctl

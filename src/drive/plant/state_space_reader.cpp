@@ -1,5 +1,5 @@
 // A plant given as A, B, C, and perhaps D and E.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "drive/bounds.hpp"
 #include "drive/plant/forms.hpp"

@@ -1,5 +1,5 @@
 // A plant given as num and den.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // A plant given as zeros, poles and gain.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

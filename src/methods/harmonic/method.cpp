@@ -1,6 +1,6 @@
 #include "methods/harmonic/method.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/limits.hpp"
 #include "drive/bounds.hpp"

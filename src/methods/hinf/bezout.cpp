@@ -5,12 +5,10 @@
 namespace posctl {
 namespace {
 
-using Basis = NewtonBasis<Wide>;
-
-Basis basis_on(int zeros, const std::vector<Complex>& others) {
+NewtonBasis basis_on(int zeros, const std::vector<Complex>& others) {
   WideComplexPoly nodes(zeros);
   for (const Complex node : others) nodes.push_back(widen(node));
-  return Basis(nodes);
+  return NewtonBasis(nodes);
 }
 
 }  // namespace
@@ -20,7 +18,7 @@ Bezout solve_bezout(const FactoredPlant& plant, int samples_per_period) {
   const WidePoly bad = add({}, plant.b_plus, 1, plant.m);
 
   // Y' = Y1 + lambda^m b+ Y2. Y1 interpolates at the bad zeros, where |lambda| <= 1.
-  const Basis inner = basis_on(plant.m, reciprocals(plant.bad_zeros));
+  const NewtonBasis inner = basis_on(plant.m, reciprocals(plant.bad_zeros));
   const auto model = add(inner.one(), inner.power(samples_per_period), Wide(-1));
   const WidePoly y1 =
       real_part(inner.interpolant(inner.divide(inner.one(), inner.times(model, d))));
@@ -29,7 +27,7 @@ Bezout solve_bezout(const FactoredPlant& plant, int samples_per_period) {
   // lambda^L overflows, so this is done in z, with ~ for a reversed polynomial:
   //   Y2~ = (z^(L + n + k + l - 1) / ((z^L - 1) D~) - z^l Y1~) / (lambda^m b+)~
   const int l = count(plant.good_zeros);
-  const Basis outer = basis_on(0, plant.good_zeros);
+  const NewtonBasis outer = basis_on(0, plant.good_zeros);
   const auto outer_model = add(outer.power(samples_per_period), outer.one(), Wide(-1));
   const auto target = outer.divide(outer.power(samples_per_period + count(d) + count(bad) + l - 3),
                                    outer.times(outer_model, reversed(d)));

@@ -31,19 +31,18 @@ struct Problem {
 
 /// The data of F with its Blaschke factor taken out, as a ratio p / q of functions of lambda /
 /// radius.
-template <class Real>
 class Schur {
  public:
-  using Scalar = std::complex<Real>;
+  using Scalar = WideComplex;
 
   explicit Schur(const Problem& problem) : basis_(ordered_nodes(problem)) {
-    const Real radius = problem.radius;
+    const Wide radius = problem.radius;
     p_ = basis_.times(basis_.one(), multiply(problem.mirror(), problem.num), radius);
     Problem unscaled = problem;
     unscaled.radius = 1;
     // lambda^L is formed in lambda, where it cannot overflow, and only then rescaled.
-    q_ = NewtonBasis<Real>(ordered_nodes(unscaled)).power(problem.samples_per_period);
-    Real power = -1;
+    q_ = NewtonBasis(ordered_nodes(unscaled)).power(problem.samples_per_period);
+    Wide power = -1;
     for (Scalar& difference : q_) {
       difference *= power;
       power *= radius;
@@ -57,17 +56,17 @@ class Schur {
   /// The Schur parameters of p / (level q), if a solution below this level exists. Once the data
   /// are met to rounding, the rest would be zero and are left out.
   std::optional<std::vector<Scalar>> parameters(double level) const {
-    std::vector<Scalar> p = scaled(p_, Real(1) / Real(level));
+    std::vector<Scalar> p = scaled(p_, Wide(1) / Wide(level));
     std::vector<Scalar> q = q_;
     std::vector<Scalar> found;
     const std::vector<Scalar>& x = nodes();
     for (int k = 0; k < count(x); ++k) {
       const Scalar rho = p[k] / q[k];
-      if (!(std::norm(rho) < 1)) return std::nullopt;
+      if (!(norm(rho) < 1)) return std::nullopt;
       found.push_back(rho);
       // p <- (p - rho q)(1 - conj(x_k) x) / (x - x_k),  q <- q - conj(rho) p,  on the later nodes.
-      const Scalar conj_rho = std::conj(rho);
-      const Scalar conj_node = std::conj(x[k]);
+      const Scalar conj_rho = conj(rho);
+      const Scalar conj_node = conj(x[k]);
       Scalar p_below;
       Scalar q_below = q[k] - conj_rho * p[k];
       for (int i = k + 1; i < count(x); ++i) {
@@ -91,42 +90,29 @@ class Schur {
   static std::vector<Scalar> ordered_nodes(const Problem& problem) {
     std::vector<Scalar> nodes(problem.m - 1);
     for (const Complex zero : problem.zeros) {
-      nodes.push_back(complex_cast<Real>(zero) / Real(problem.radius));
+      nodes.push_back(widen(zero) / Wide(problem.radius));
     }
     nodes.emplace_back();
     return nodes;
   }
 
-  NewtonBasis<Real> basis_;
+  NewtonBasis basis_;
   std::vector<Scalar> p_;
   std::vector<Scalar> q_;
 };
 
-/// Calls use(schur). A long dead time makes the searches quadratic, so they drop to the widest
-/// precision that the hardware has.
-template <class Use>
-auto with_schur(const Problem& problem, Use use) {
-  return problem.m <= 32 ? use(Schur<Wide>(problem)) : use(Schur<long double>(problem));
-}
-
-bool solvable(const Problem& problem, double level) {
-  return with_schur(problem,
-                    [&](const auto& schur) { return schur.parameters(level).has_value(); });
-}
-
 double least_level(const Problem& problem, double lower) {
-  return with_schur(problem, [&](const auto& schur) {
-    double upper = lower * (1 + 1e-13);
-    for (double ratio = 1.001; !schur.parameters(upper) && upper < 1e300; ratio *= ratio) {
-      lower = upper;
-      upper *= ratio;
-    }
-    while (upper > lower * (1 + 1e-12) && upper < 1e300) {
-      const double middle = std::sqrt(lower) * std::sqrt(upper);
-      (schur.parameters(middle) ? upper : lower) = middle;
-    }
-    return lower;
-  });
+  const Schur schur(problem);
+  double upper = lower * (1 + 1e-13);
+  for (double ratio = 1.001; !schur.parameters(upper) && upper < 1e300; ratio *= ratio) {
+    lower = upper;
+    upper *= ratio;
+  }
+  while (upper > lower * (1 + 1e-12) && upper < 1e300) {
+    const double middle = std::sqrt(lower) * std::sqrt(upper);
+    (schur.parameters(middle) ? upper : lower) = middle;
+  }
+  return lower;
 }
 
 /// On the circle a condition only bounds |F| there, and a zero of F costs nothing.
@@ -158,7 +144,7 @@ double largest_radius(Problem problem, double level) {
   while (bad > 1.02 * good) {
     const double middle = std::sqrt(good * bad);
     problem.radius = 1 + middle;
-    (solvable(problem, level) ? good : bad) = middle;
+    (Schur(problem).parameters(level) ? good : bad) = middle;
   }
   return 1 + good;
 }
@@ -166,7 +152,7 @@ double largest_radius(Problem problem, double level) {
 /// Runs Schur's recursion backwards from zero, and returns the solution's numerator and
 /// denominator.
 std::pair<WidePoly, WidePoly> central_solution(const Problem& problem, double level) {
-  const Schur<Wide> schur(problem);
+  const Schur schur(problem);
   const auto parameters = schur.parameters(level);
   if (!parameters) {
     throw infeasible(
@@ -180,9 +166,9 @@ std::pair<WidePoly, WidePoly> central_solution(const Problem& problem, double le
     const WideComplex node = schur.nodes()[k];
     const WideComplex rho = (*parameters)[k];
     const WideComplexPoly upper = multiply({-node, Wide(1)}, num);
-    const WideComplexPoly lower = multiply({Wide(1), -std::conj(node)}, den);
+    const WideComplexPoly lower = multiply({Wide(1), -conj(node)}, den);
     num = add(upper, lower, rho);
-    den = add(lower, upper, std::conj(rho));
+    den = add(lower, upper, conj(rho));
   }
   // The solution is real but for a common factor, which dividing by den(0) removes.
   WideComplex power = Wide(1) / den[0];

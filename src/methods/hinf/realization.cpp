@@ -34,8 +34,8 @@ std::vector<WindowMode> split_off_modes(const std::vector<Complex>& zeros, int w
     const WidePoly factor = pair ? monic({zero, std::conj(zero)}) : monic({zero});
     den = quotient(den, factor);
     const WideComplex residue =
-        evaluate(num, x) / (evaluate(den, x) * (pair ? x - std::conj(x) : Wide(1)));
-    const WidePoly part = pair ? WidePoly{-2 * (residue * std::conj(x)).real(), 2 * residue.real()}
+        evaluate(num, x) / (evaluate(den, x) * (pair ? x - conj(x) : Wide(1)));
+    const WidePoly part = pair ? WidePoly{-2 * (residue * conj(x)).real(), 2 * residue.real()}
                                : WidePoly{residue.real()};
     num = quotient(add(num, multiply(part, den), -1), factor);
     modes.push_back({zero - 1.0, narrow(residue) * (pair ? 2.0 : 1.0), span});
