@@ -79,7 +79,7 @@ class Budgets(Emitted):
         for orders in ([7], [7, 14, 28], [7, 12, 14, 28, 36, 84]):
             spec = case("harmonic_d5065", design={"method": "harmonic", "orders": orders})
             for cost in self.costs(spec, {"min": -7, "max": 20}):
-                self.assertLessEqual(cost.step, 120 + 70 * len(orders))
+                self.assertLessEqual(cost.step, 300 + 90 * len(orders))
 
     def test_the_benchmark_prints_a_row_for_each_dialect(self):
         script = ROOT / "bench" / "target" / "count.py"

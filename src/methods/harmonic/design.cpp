@@ -79,7 +79,7 @@ void expect_ripples(HarmonicController& law, const Spec& spec, const HarmonicOpt
   }
 }
 
-/// Node 0 repeats node 1, and the last plays nothing.
+/// Node 0 is standstill, and the last plays nothing.
 std::vector<Node> place_nodes(const Range& learning, double top, const HarmonicOptions& options) {
   const double octaves = std::log2(learning.max / learning.min);
   std::vector<Node> nodes{{0, false, 0, false, {}}};
@@ -105,7 +105,7 @@ Schedule schedule_of(std::vector<Node>& nodes, const OrderGains& gains,
     node.row =
         gains.slowed(row, node.speed, limit(node.speed), std::pow(0.8, node.caution)).numbers();
   });
-  nodes[0].row = nodes[1].row;
+  nodes[0].row = gains.at_standstill(HarmonicRow::from(nodes[1].row), nodes[1].speed).numbers();
   Schedule schedule;
   for (const Node& node : nodes) {
     schedule.speeds.push_back(node.speed);

@@ -91,7 +91,7 @@ struct HarmonicController final : Law {
   /// For the baseline `time`: the phasors turn at this speed, whatever the shaft does.
   std::optional<double> clock_speed;
 
-  /// The schedule is the same from 0 to here, and nothing is learned below it.
+  /// Nothing is learned below it.
   double least_speed() const { return schedule.speeds[1]; }
   /// From the first to the last node at which orders[index] is learned.
   std::optional<Range> learning_speeds(int index) const;

@@ -186,6 +186,16 @@ HarmonicRow OrderGains::row(double speed, double next_speed) const {
   return result;
 }
 
+HarmonicRow OrderGains::at_standstill(HarmonicRow row, double speed) const {
+  constexpr double kNearlyStill = 1e-4;  // the plant and the disturbance may have a pole at 0
+  for (int i = 0; i < count(row.orders); ++i) {
+    const double frequency = tick_angle(spec_, law_.orders[i], speed) * spec_.loop().rate;
+    Complex& play = row.orders[i].play;
+    if (play != 0.0) play = cancelling_input(drive_, kNearlyStill * frequency).real();
+  }
+  return row;
+}
+
 HarmonicRow OrderGains::slowed(const HarmonicRow& row, double speed, double limit,
                                double caution) const {
   const auto scaled = [&](double scale) {

@@ -29,6 +29,9 @@ class OrderGains {
   /// below `limit`, and then by `caution`. Rates that the user has set are not slowed.
   HarmonicRow slowed(const HarmonicRow& row, double speed, double limit, double caution) const;
 
+  /// The row of the least speed, with the inputs that cancel its torques at rest.
+  HarmonicRow at_standstill(HarmonicRow row, double speed) const;
+
   /// From an order's torque to the shaft's speed, under the user's loop alone.
   Complex ripple_response(double order, double speed) const;
   /// The user's loop's own sensitivity at an order.

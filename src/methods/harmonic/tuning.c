@@ -97,7 +97,8 @@ POSCTL_LOCAL void posctl_scan_tone(posctl_state* s, int32_t i) {
   posctl_order* order = &s->order[i];
   const posctl_real size = order->tuning.blur / (posctl_ripples[i] * order->tone);
   const posctl_real counts = POSCTL_ABS(s->reference) * (POSCTL_TICK / POSCTL_COUNT_ANGLE);
-  if (2 * size < 1 || order->tone > POSCTL_MAX_TONES || !(counts > 0)) {
+  if (2 * size < 1 || order->tone > POSCTL_MAX_TONES ||
+      POSCTL_ABS(s->reference) < POSCTL_LEAST_SPEED) {
     order->safe_rate = order->scan_rate;
     order->scan_rate = order->tone = 1;
     return;

@@ -31,9 +31,9 @@ class Harm(unittest.TestCase):
         self.assertTrue(Shaft(GIMBAL, 5, count_sign=-1).turn(1).status & FAULT)
 
     def slipped(self):
-        """A frozen memory, after the count has slipped by half a cycle of the main order."""
-        shaft = Shaft(GIMBAL, 2).turn(15).freeze()
-        shaft.count_offset = 24
+        """A frozen memory, after the count has slipped by half a cycle of orders 12 and 14."""
+        shaft = Shaft(GIMBAL, 5).turn(20).freeze()
+        shaft.count_offset = 160
         return shaft
 
     def test_it_never_says_converged_while_it_does_harm(self):
@@ -48,7 +48,7 @@ class Harm(unittest.TestCase):
         self.assertGreater(sizes[1], 0.1)
         self.assertEqual(sizes[-1], 0)
         self.assertAlmostEqual(shaft.decibels(), 0, delta=0.3)
-        self.assertEqual(Shaft(GIMBAL, 2, shaft.save()).freeze().turn(1).largest_added, 0)
+        self.assertEqual(Shaft(GIMBAL, 5, shaft.save()).freeze().turn(1).largest_added, 0)
         shaft.call("clear_fault")
         shaft.call("set_learning", 1)
         self.assertGreater(shaft.turn(25).decibels(), 20)

@@ -25,7 +25,7 @@ class LowSpeed(unittest.TestCase):
         self.assertGreater(Shaft(HUB, 12 * RPM).turn(20).decibels(), 10)
 
     def test_a_torque_holds_at_every_speed_and_in_reverse(self):
-        saved = Shaft(OUTRUNNER, 100 * RPM).turn(40).save()
+        saved = Shaft(OUTRUNNER, 60 * RPM).turn(20).save()
         for rpm, least in ((-200, 35), (20, 35), (-700, 22), (1000, 20), (2500, 12)):
             with self.subTest(rpm=rpm):
                 shaft = Shaft(OUTRUNNER, rpm * RPM, saved).freeze()
