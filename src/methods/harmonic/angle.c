@@ -20,16 +20,16 @@ enum {
 enum { POSCTL_OFFSET_SHIFT = 12 };
 
 /* Whether any of these flags is set. */
-POSCTL_LOCAL int posctl_flagged(const posctl_state* s, unsigned flags) {
+POSCTL_LOCAL bool posctl_flagged(const posctl_state* s, unsigned flags) {
   return (s->flags & flags) != 0u;
 }
 
-POSCTL_LOCAL void posctl_set_flag(posctl_state* s, unsigned flags, int set) {
+POSCTL_LOCAL void posctl_set_flag(posctl_state* s, unsigned flags, bool set) {
   s->flags = (uint16_t)(set ? s->flags | flags : s->flags & ~flags);
 }
 
 /* The switches act at once, so that posctl_save() can rely on them. */
-POSCTL_LOCAL int posctl_may_learn(const posctl_state* s) {
+POSCTL_LOCAL bool posctl_may_learn(const posctl_state* s) {
   return posctl_flagged(s, POSCTL_FLAG_LEARNING) &&
          !posctl_in(s, POSCTL_MODE_FROZEN | POSCTL_MODE_OFF | POSCTL_MODE_UNALIGNED);
 }
@@ -42,12 +42,13 @@ POSCTL_LOCAL posctl_real posctl_square(posctl_real re, posctl_real im) {
 
 /* The counts from the last update to this count, the short way round the counter's wrap. */
 POSCTL_LOCAL int32_t posctl_counts_to(const posctl_state* s, uint32_t count) {
-  uint32_t ahead = count - s->count;
-  if (POSCTL_WRAP != 0u) {
-    const uint32_t to = count % POSCTL_MODULUS;
-    const uint32_t from = s->count % POSCTL_MODULUS;
-    ahead = to < from ? to - from + POSCTL_WRAP : to - from;
-  }
+#if POSCTL_HAS_MODULUS
+  const uint32_t to = POSCTL_WRAP != 0u ? count % POSCTL_WRAP : count;
+  const uint32_t from = POSCTL_WRAP != 0u ? s->count % POSCTL_WRAP : s->count;
+  const uint32_t ahead = to < from ? to - from + POSCTL_WRAP : to - from;
+#else
+  const uint32_t ahead = count - s->count;
+#endif
   return ahead > POSCTL_HALF_WRAP ? -(int32_t)(POSCTL_WRAP - ahead - 1u) - 1 : (int32_t)ahead;
 }
 
@@ -72,13 +73,14 @@ POSCTL_LOCAL void posctl_move(posctl_state* s, int32_t counts) {
  * product wraps as the phase does and is good for years, whether or not counts and orders are
  * whole. */
 POSCTL_LOCAL uint32_t posctl_phase(uint64_t position, int32_t i) {
-  const uint64_t step = ((uint64_t)posctl_steps[2 * i] << 32) | posctl_steps[2 * i + 1];
+  const uint64_t step = ((uint64_t)POSCTL_READ_BITS(posctl_steps, 2 * i) << 32) |
+                        POSCTL_READ_BITS(posctl_steps, 2 * i + 1);
   return (uint32_t)((position * step) >> 32);
 }
 
 /* The phase of order i over an angle of at most POSCTL_MAX_OFFSET. */
 POSCTL_LOCAL uint32_t posctl_offset(posctl_real radians, int32_t i) {
-  return (uint32_t)(int32_t)(radians * posctl_offset_rates[i]) << POSCTL_OFFSET_SHIFT;
+  return (uint32_t)(int32_t)(radians * POSCTL_READ(posctl_offset_rates, i)) << POSCTL_OFFSET_SHIFT;
 }
 
 /* cos + j sin, from the table's nearest entry along the tangent: good to 8e-5. */
@@ -87,9 +89,11 @@ POSCTL_LOCAL posctl_complex posctl_phasor(uint32_t phase) {
   const posctl_real phase_unit = POSCTL_REAL(1.4629180792671596e-9); /* 2 pi / 2^32 */
   const posctl_real* entry = &posctl_sines[phase >> 24];
   const posctl_real rest = POSCTL_MAC(-half_entry, (posctl_real)(phase & 0xFFFFFFu), phase_unit);
+  const posctl_real sine = POSCTL_READ(entry, 0);
+  const posctl_real cosine = POSCTL_READ(entry, 64);
   posctl_complex phasor;
-  phasor.re = POSCTL_MAC(entry[64], -rest, entry[0]);
-  phasor.im = POSCTL_MAC(entry[0], rest, entry[64]);
+  phasor.re = POSCTL_MAC(cosine, -rest, sine);
+  phasor.im = POSCTL_MAC(sine, rest, cosine);
   return phasor;
 }
 
@@ -105,13 +109,19 @@ POSCTL_LOCAL void posctl_shift(posctl_state* s, uint64_t place, int32_t mark) {
   const int32_t counts =
       ahead > 0x7FFFFFFFu ? -posctl_counts_in(0u - ahead) : posctl_counts_in(ahead);
   posctl_move(s, counts);
-  if (counts != 0) posctl_set_flag(s, POSCTL_FLAG_JUMPED, 1);
+  if (counts != 0) {
+    posctl_set_flag(s, POSCTL_FLAG_JUMPED, true);
+  }
 }
 
 void posctl_index(posctl_state* s, uint32_t count) {
   const uint64_t latched = posctl_position(s, posctl_counts_to(s, count));
-  if (s->mark < 0) s->mark = posctl_counts_in(posctl_phase(latched, POSCTL_ORDERS));
+  if (s->mark < 0) {
+    s->mark = posctl_counts_in(posctl_phase(latched, POSCTL_ORDERS));
+  }
   posctl_shift(s, latched, s->mark);
-  if (posctl_in(s, POSCTL_MODE_UNALIGNED)) posctl_set_flag(s, POSCTL_FLAG_JUMPED, 1);
-  posctl_set_mode(s, POSCTL_MODE_UNALIGNED, 0);
+  if (posctl_in(s, POSCTL_MODE_UNALIGNED)) {
+    posctl_set_flag(s, POSCTL_FLAG_JUMPED, true);
+  }
+  posctl_set_mode(s, POSCTL_MODE_UNALIGNED, false);
 }

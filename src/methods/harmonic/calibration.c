@@ -24,7 +24,9 @@ POSCTL_LOCAL posctl_real posctl_error_at(const posctl_state* s, uint64_t positio
 
 posctl_real posctl_angle_error(const posctl_state* s, uint32_t count) {
   const uint64_t position = posctl_position(s, posctl_counts_to(s, count));
-  if (posctl_in(s, POSCTL_MODE_UNALIGNED)) return 0;
+  if (posctl_in(s, POSCTL_MODE_UNALIGNED)) {
+    return 0;
+  }
   return posctl_error_at(s, position, posctl_error_at(s, position, 0));
 }
 
@@ -35,10 +37,10 @@ POSCTL_LOCAL void posctl_use_kept_error(posctl_state* s) {
     error->now.re = error->goal.re = error->kept.re;
     error->now.im = error->goal.im = error->kept.im;
   }
-  posctl_set_flag(s, POSCTL_FLAG_JUMPED, 1);
+  posctl_set_flag(s, POSCTL_FLAG_JUMPED, true);
 }
 
-POSCTL_LOCAL int posctl_in_fast_stage(const posctl_state* s) {
+POSCTL_LOCAL bool posctl_in_fast_stage(const posctl_state* s) {
   return posctl_in(s, POSCTL_MODE_MEASURING);
 }
 
@@ -49,28 +51,32 @@ POSCTL_LOCAL posctl_real posctl_stage_speed(const posctl_state* s) {
 }
 
 POSCTL_LOCAL void posctl_enter_stage(posctl_state* s, unsigned stage) {
-  s->calibration.stage = (uint8_t)stage;
-  s->calibration.windows_left = (uint16_t)posctl_stage_windows[stage];
+  s->calibration.stage = (uint_least8_t)stage;
+  s->calibration.windows_left = (uint16_t)POSCTL_READ_BITS(posctl_stage_windows, stage);
   s->calibration.patience = POSCTL_PATIENCE;
   posctl_set_mode(s, POSCTL_MODE_MEASURING, stage % 2u != 0u);
 }
 
 void posctl_abandon_calibration(posctl_state* s) {
-  if (posctl_in(s, POSCTL_MODE_CALIBRATING)) posctl_use_kept_error(s);
-  posctl_set_mode(s, POSCTL_MODE_CALIBRATING | POSCTL_MODE_MEASURING, 0);
+  if (posctl_in(s, POSCTL_MODE_CALIBRATING)) {
+    posctl_use_kept_error(s);
+  }
+  posctl_set_mode(s, POSCTL_MODE_CALIBRATING | POSCTL_MODE_MEASURING, false);
 }
 
 POSCTL_LOCAL void posctl_fail_calibration(posctl_state* s) {
   posctl_abandon_calibration(s);
-  posctl_set_mode(s, POSCTL_MODE_CALIBRATION_FAILED, 1);
+  posctl_set_mode(s, POSCTL_MODE_CALIBRATION_FAILED, true);
 }
 
 /* From the last set point. */
 POSCTL_LOCAL void posctl_begin_calibration(posctl_state* s) {
   s->calibration.speed = posctl_clamp(s->reference, -POSCTL_MAX_SPEED, POSCTL_MAX_SPEED);
-  for (int32_t i = 0; i < POSCTL_ORDERS; ++i) s->order[i].doubt = POSCTL_FULL_DOUBT;
-  posctl_set_mode(s, POSCTL_MODE_FROZEN | POSCTL_MODE_OFF, 0);
-  posctl_set_mode(s, POSCTL_MODE_CALIBRATING, 1);
+  for (int32_t i = 0; i < POSCTL_ORDERS; ++i) {
+    s->order[i].doubt = POSCTL_FULL_DOUBT;
+  }
+  posctl_set_mode(s, POSCTL_MODE_FROZEN | POSCTL_MODE_OFF, false);
+  posctl_set_mode(s, POSCTL_MODE_CALIBRATING, true);
   posctl_enter_stage(s, 0);
 }
 
@@ -85,7 +91,7 @@ POSCTL_LOCAL void posctl_steer_calibration(posctl_state* s, posctl_real seconds)
   const posctl_real way = goal - s->calibration.speed;
   if (POSCTL_ABS(way) > most) {
     s->calibration.speed += way > 0 ? most : -most;
-    posctl_set_flag(s, POSCTL_FLAG_DISTURBED, 1);
+    posctl_set_flag(s, POSCTL_FLAG_DISTURBED, true);
   } else {
     s->calibration.speed = goal;
   }
@@ -109,14 +115,18 @@ POSCTL_LOCAL void posctl_tend_calibration(posctl_state* s, int32_t i) {
  * window, and the correction eases in during those between. The last two take half, which averages
  * the noise. */
 POSCTL_LOCAL void posctl_correct_error(posctl_state* s, int32_t i, posctl_complex residual) {
-  if (i >= POSCTL_SENSOR_ORDERS || s->calibration.windows_left % 2u != 0u) return;
+  if (i >= POSCTL_SENSOR_ORDERS || s->calibration.windows_left % 2u != 0u) {
+    return;
+  }
   const posctl_real share = s->calibration.windows_left > 4u ? 1 : POSCTL_REAL(0.5);
-  const posctl_real re = share * posctl_error_gains[2 * i];
-  const posctl_real im = share * posctl_error_gains[2 * i + 1] * s->direction;
+  const posctl_real re = share * POSCTL_READ(posctl_error_gains, 2 * i);
+  const posctl_real im = share * POSCTL_READ(posctl_error_gains, 2 * i + 1) * s->direction;
   const posctl_real step_re = re * residual.re - im * residual.im;
   const posctl_real step_im = re * residual.im + im * residual.re;
   posctl_complex* goal = &s->error[i].goal;
-  if (i == 0) s->calibration.correction = 0;
+  if (i == 0) {
+    s->calibration.correction = 0;
+  }
   s->calibration.correction += posctl_square(step_re, step_im);
   goal->re += step_re;
   goal->im += step_im;
@@ -134,8 +144,8 @@ POSCTL_LOCAL void posctl_finish_calibration(posctl_state* s) {
     s->error[i].kept.re = s->error[i].now.re;
     s->error[i].kept.im = s->error[i].now.im;
   }
-  posctl_set_mode(s, POSCTL_MODE_CALIBRATING, 0);
-  posctl_set_mode(s, POSCTL_MODE_CALIBRATED, 1);
+  posctl_set_mode(s, POSCTL_MODE_CALIBRATING, false);
+  posctl_set_mode(s, POSCTL_MODE_CALIBRATED, true);
 }
 
 /* At the end of each window. One that ended short of its angle is a stall. */

@@ -10,6 +10,6 @@ typedef struct {
   posctl_real correction; /* the square of the last change to the goals, rad^2 */
   posctl_real speed;      /* the set point, rad/s */
   uint16_t windows_left;  /* of this stage */
-  uint8_t stage;          /* even ones are slow, and odd ones fast */
-  uint8_t patience;       /* windows of it that may still be lost */
+  uint_least8_t stage;    /* even ones are slow, and odd ones fast */
+  uint_least8_t patience; /* windows of it that may still be lost */
 } posctl_calibration;

@@ -17,10 +17,10 @@ enum {
 #define POSCTL_RECOVERY_TIME (3 * POSCTL_HOLD_TIME)
 
 /* Fades the add-on in or out. Returns whether it has arrived. */
-POSCTL_LOCAL int posctl_fade(posctl_state* s, int out) {
+POSCTL_LOCAL bool posctl_fade(posctl_state* s, bool out) {
   const posctl_real step = (posctl_real)POSCTL_CHORES * POSCTL_TICK / POSCTL_FADE_TIME;
   const posctl_real share = out ? s->share - step : s->share + step;
-  const int arrived = out ? share <= 0 : share >= 1;
+  const bool arrived = out ? share <= 0 : share >= 1;
   const posctl_real end = out ? 0 : 1;
   s->share = arrived ? end : share;
   return arrived;
@@ -28,24 +28,29 @@ POSCTL_LOCAL int posctl_fade(posctl_state* s, int out) {
 
 /* Decides whether to play, and whether to learn. */
 POSCTL_LOCAL void posctl_supervise(posctl_state* s) {
-  const int out = s->probe != 0u || posctl_in(s, POSCTL_MODE_FAULT) ||
-                  s->bad_set_points >= POSCTL_MAX_BAD_SET_POINTS;
-  const int overload = POSCTL_ABS(s->settled - s->pace) > POSCTL_CALM_ERROR;
-  if (POSCTL_ABS(s->reference - s->settled) > POSCTL_CALM_CHANGE)
+  const bool out = s->probe != 0u || posctl_in(s, POSCTL_MODE_FAULT) ||
+                   s->bad_set_points >= POSCTL_MAX_BAD_SET_POINTS;
+  const bool overload = POSCTL_ABS(s->settled - s->pace) > POSCTL_CALM_ERROR;
+  if (POSCTL_ABS(s->reference - s->settled) > POSCTL_CALM_CHANGE) {
     s->recovery = POSCTL_RECOVERY_TIME;
-  const int calm = posctl_fade(s, out) && !overload && s->recovery <= 0 &&
-                   POSCTL_ABS(s->settled) > POSCTL_LEAST_SPEED &&
-                   !posctl_in(s, POSCTL_MODE_OFF | POSCTL_MODE_UNALIGNED);
+  }
+  const bool calm = posctl_fade(s, out) && !overload && s->recovery <= 0 &&
+                    POSCTL_ABS(s->settled) > POSCTL_LEAST_SPEED &&
+                    !posctl_in(s, POSCTL_MODE_OFF | POSCTL_MODE_UNALIGNED);
   unsigned flags = overload ? POSCTL_FLAG_OVERLOAD : 0;
   s->catch_up = calm ? 0 : POSCTL_TICK / (POSCTL_HOLD_TIME + POSCTL_TICK);
   if (!calm) {
     flags |= POSCTL_FLAG_DISTURBED;
   } else if (s->settling <= 0) {
-    if (s->closing == 0u) flags |= POSCTL_FLAG_SUMMING;
-    if (!out) flags |= POSCTL_FLAG_LEARNING;
+    if (s->closing == 0u) {
+      flags |= POSCTL_FLAG_SUMMING;
+    }
+    if (!out) {
+      flags |= POSCTL_FLAG_LEARNING;
+    }
   }
-  posctl_set_flag(s, POSCTL_FLAG_OVERLOAD | POSCTL_FLAG_SUMMING | POSCTL_FLAG_LEARNING, 0);
-  posctl_set_flag(s, flags, 1);
+  posctl_set_flag(s, POSCTL_FLAG_OVERLOAD | POSCTL_FLAG_SUMMING | POSCTL_FLAG_LEARNING, false);
+  posctl_set_flag(s, flags, true);
 
   /* Friction changes sign with the direction, so each has its own load. */
   if (s->direction * s->pace < 0) {
@@ -61,7 +66,9 @@ POSCTL_LOCAL void posctl_review(posctl_state* s) {
   const posctl_real seconds = s->elapsed;
   const posctl_real against = s->against + (s->speed < 0 ? s->turned : -s->turned);
   s->against = against > 0 && (s->events & POSCTL_EVENT_BAD) == 0u ? against : 0;
-  if (against > POSCTL_MAX_AGAINST) posctl_set_mode(s, POSCTL_MODE_FAULT, 1);
+  if (against > POSCTL_MAX_AGAINST) {
+    posctl_set_mode(s, POSCTL_MODE_FAULT, true);
+  }
   s->elapsed = s->turned = 0;
   s->recovery -= seconds;
   s->settling = POSCTL_MAC(s->settling, -seconds, s->bandwidth);
@@ -69,18 +76,24 @@ POSCTL_LOCAL void posctl_review(posctl_state* s) {
   /* An error that a change of the set point explains is not the add-on's doing. */
   const posctl_real error = s->reference - s->speed;
   const posctl_real change = s->reference - s->settled;
-  if (POSCTL_ABS(change) < POSCTL_ARRIVED * POSCTL_ABS(s->reference)) s->settled = s->reference;
+  if (POSCTL_ABS(change) < POSCTL_ARRIVED * POSCTL_ABS(s->reference)) {
+    s->settled = s->reference;
+  }
   s->squares = POSCTL_MAC(s->squares, seconds, POSCTL_MAC(error * error, -2 * change, change));
   s->seconds += seconds;
   s->asked_for += POSCTL_ABS(s->settled) * seconds * POSCTL_PERIODS_PER_RAD * s->window_share;
-  if (s->progress < 0) s->progress = 0;
+  if (s->progress < 0) {
+    s->progress = 0;
+  }
   /* A shaft that has not got through a window in twice the time has stalled. */
   if (s->closing == 0u && (s->progress >= 1 || s->asked_for >= 2)) {
     s->closing = 1;
-    posctl_set_flag(s, POSCTL_FLAG_SUMMING, 0);
+    posctl_set_flag(s, POSCTL_FLAG_SUMMING, false);
   }
 #if POSCTL_HAS_CALIBRATION
-  if (posctl_in(s, POSCTL_MODE_CALIBRATING)) posctl_steer_calibration(s, seconds);
+  if (posctl_in(s, POSCTL_MODE_CALIBRATING)) {
+    posctl_steer_calibration(s, seconds);
+  }
 #endif
 }
 
@@ -101,8 +114,10 @@ POSCTL_LOCAL void posctl_do_chore(posctl_state* s) {
   } else {
     posctl_scan_tone(s, i);
 #if POSCTL_HAS_CALIBRATION
-    if (posctl_in(s, POSCTL_MODE_CALIBRATING)) posctl_tend_calibration(s, i);
+    if (posctl_in(s, POSCTL_MODE_CALIBRATING)) {
+      posctl_tend_calibration(s, i);
+    }
 #endif
-    s->chore_order = (uint8_t)(i + 1 < POSCTL_ORDERS ? i + 1 : 0);
+    s->chore_order = (uint_least8_t)(i + 1 < POSCTL_ORDERS ? i + 1 : 0);
   }
 }

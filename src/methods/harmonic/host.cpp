@@ -4,6 +4,7 @@
 #include "runtime/host_base.hpp"
 
 #define POSCTL_HAS_CALIBRATION 1
+#define POSCTL_HAS_MODULUS 1
 
 namespace posctl {
 namespace {
@@ -83,7 +84,6 @@ class HarmonicHost final : public HostBase<Real> {
   POSCTL_HOST_REAL(EXACT_PERIOD_COUNTS);
   POSCTL_HOST_BITS(PERIOD_COUNTS);
   POSCTL_HOST_BITS(WRAP);
-  POSCTL_HOST_BITS(MODULUS);
   POSCTL_HOST_BITS(HALF_WRAP);
   POSCTL_HOST_REAL(MAX_OFFSET);
   POSCTL_HOST_REAL(INERTIA);

@@ -49,7 +49,9 @@ POSCTL_LOCAL posctl_real posctl_observe(posctl_state* s, posctl_real turned, pos
   const posctl_real torque = POSCTL_MAC(POSCTL_DAMPING * speed, POSCTL_INERTIA, acceleration);
   const posctl_real residual = torque - s->effort[2] - s->load;
   posctl_real travel = s->direction * speed * dt * POSCTL_PERIODS_PER_RAD;
-  if (POSCTL_ABS(travel) > POSCTL_MAX_TRAVEL) travel = 0;
+  if (POSCTL_ABS(travel) > POSCTL_MAX_TRAVEL) {
+    travel = 0;
+  }
   s->load = POSCTL_MAC(s->load, POSCTL_MAC(s->catch_up, POSCTL_LOAD_RATE, travel), residual);
   s->progress = POSCTL_MAC(s->progress, travel, s->window_share);
   return residual * travel;

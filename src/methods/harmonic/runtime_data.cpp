@@ -50,7 +50,7 @@ void add_angle(RuntimeData& data, const Spec& spec, const Vector& orders) {
   data.define("EXACT_PERIOD_COUNTS", real, counts, "counts in a period");
   data.define("PERIOD_COUNTS", bits, std::round(counts), "the same, rounded");
   data.define("WRAP", bits, std::fmod(wrap, 0x1p32), "the counter's modulus; 0 for 2^32");
-  data.define("MODULUS", bits, wrap < 0x1p32 ? wrap : 1, "the same to divide by");
+  data.features["HAS_MODULUS"] = wrap < 0x1p32;
   data.define("HALF_WRAP", bits, std::min(std::floor(wrap / 2), 0x1p31 - 1), "");
   data.define("MAX_OFFSET", real, 2000 * spec.period / std::ranges::max(orders),
               "rad in 2000 cycles of the highest order");

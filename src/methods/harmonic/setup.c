@@ -2,15 +2,17 @@
 
 /* Goes back to what posctl_init() starts with: nothing, or the plant file's ripple. */
 POSCTL_COLD POSCTL_LOCAL void posctl_reset_torques(posctl_state* s) {
-  posctl_copy(s->memory, posctl_preload, POSCTL_MEMORY);
-  for (int32_t i = 0; i < POSCTL_ORDERS; ++i) s->order[i].doubt = POSCTL_FIRST_DOUBT;
+  posctl_load(s->memory, posctl_preload, POSCTL_MEMORY);
+  for (int32_t i = 0; i < POSCTL_ORDERS; ++i) {
+    s->order[i].doubt = POSCTL_FIRST_DOUBT;
+  }
 }
 
 /* What is played is about to change, so all that was seen of it is void. */
 POSCTL_COLD POSCTL_LOCAL void posctl_start_over(posctl_state* s) {
   posctl_drop_baseline(s);
   posctl_restart_watch(s);
-  posctl_set_flag(s, POSCTL_FLAG_DISTURBED, 1);
+  posctl_set_flag(s, POSCTL_FLAG_DISTURBED, true);
   s->against = 0;
 }
 
@@ -27,7 +29,8 @@ POSCTL_COLD void posctl_init(posctl_state* s, posctl_real speed) {
   s->count = s->position[0] = s->position[1] = 0;
   s->chore = s->chore_order = 0;
   s->node = 0;
-  while (s->node < POSCTL_NODES - 2 && POSCTL_ABS(s->speed) >= posctl_speeds[s->node + 1]) {
+  while (s->node < POSCTL_NODES - 2 &&
+         POSCTL_ABS(s->speed) >= POSCTL_READ(posctl_speeds, s->node + 1)) {
     ++s->node;
   }
   for (int32_t i = 0; i < POSCTL_ORDERS; ++i) {
@@ -44,8 +47,8 @@ POSCTL_COLD void posctl_init(posctl_state* s, posctl_real speed) {
   posctl_start_over(s);
 #if POSCTL_HAS_CALIBRATION
   for (int32_t i = 0; i < POSCTL_SENSOR_ORDERS; ++i) {
-    s->error[i].kept.re = posctl_preload_error[2 * i];
-    s->error[i].kept.im = posctl_preload_error[2 * i + 1];
+    s->error[i].kept.re = POSCTL_READ(posctl_preload_error, 2 * i);
+    s->error[i].kept.im = POSCTL_READ(posctl_preload_error, 2 * i + 1);
   }
   posctl_use_kept_error(s);
   s->calibration.here = s->calibration.correction = s->calibration.speed = 0;
@@ -54,7 +57,9 @@ POSCTL_COLD void posctl_init(posctl_state* s, posctl_real speed) {
 #endif
 }
 
-void posctl_set_compensation(posctl_state* s, int on) { posctl_set_mode(s, POSCTL_MODE_OFF, !on); }
+void posctl_set_compensation(posctl_state* s, int on) {
+  posctl_set_mode(s, POSCTL_MODE_OFF, on == 0);
+}
 
 POSCTL_COLD POSCTL_LOCAL void posctl_forget(posctl_state* s) {
   posctl_reset_torques(s);
@@ -74,10 +79,12 @@ POSCTL_COLD unsigned posctl_status(const posctl_state* s) {
   const posctl_real noise = POSCTL_QUANTUM / 10; /* below it, windows differ by chance */
   unsigned status =
       posctl_common_status(s, POSCTL_ABS(s->reference), POSCTL_ABS(s->pace), noise * noise);
-  const int suspect = posctl_flagged(s, POSCTL_FLAG_HARMFUL) || s->suspicion != 0u || s->share < 1;
+  const bool suspect = posctl_flagged(s, POSCTL_FLAG_HARMFUL) || s->suspicion != 0u || s->share < 1;
   if ((status & POSCTL_CONVERGED) != 0u && suspect) {
     status &= ~(unsigned)POSCTL_CONVERGED;
-    if (!posctl_in(s, POSCTL_MODE_FROZEN)) status |= POSCTL_LEARNING;
+    if (!posctl_in(s, POSCTL_MODE_FROZEN)) {
+      status |= POSCTL_LEARNING;
+    }
   }
   return status | ((s->events & POSCTL_EVENT_CLIPPED) != 0u ? (unsigned)POSCTL_SATURATED : 0u);
 }

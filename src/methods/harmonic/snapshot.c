@@ -11,15 +11,18 @@ POSCTL_LOCAL uint32_t posctl_hash(uint32_t sum, uint32_t value) {
 
 POSCTL_LOCAL uint32_t posctl_hash_reals(uint32_t sum, const posctl_real* values, int32_t n) {
   const unsigned char* bytes = (const unsigned char*)values;
-  for (uint32_t i = 0; i < (uint32_t)n * (uint32_t)sizeof *values; ++i)
+  for (uint32_t i = 0; i < (uint32_t)n * (uint32_t)sizeof *values; ++i) {
     sum = posctl_hash(sum, bytes[i]);
+  }
   return sum;
 }
 
 POSCTL_LOCAL uint32_t posctl_checksum(const posctl_saved* saved) {
   uint32_t sum = posctl_hash(saved->id, (uint32_t)saved->mark);
   sum = posctl_hash_reals(sum, saved->memory, POSCTL_MEMORY);
-  if (saved->kind == POSCTL_SAVED_VERSION1) return sum;
+  if (saved->kind == POSCTL_SAVED_VERSION1) {
+    return sum;
+  }
   sum = posctl_hash_reals(posctl_hash(sum, saved->kind), saved->doubt, POSCTL_ORDERS);
 #if POSCTL_HAS_CALIBRATION
   sum = posctl_hash_reals(sum, saved->error, 2 * POSCTL_SENSOR_ORDERS);
@@ -28,12 +31,15 @@ POSCTL_LOCAL uint32_t posctl_checksum(const posctl_saved* saved) {
 }
 
 POSCTL_COLD void posctl_save(const posctl_state* s, posctl_saved* saved) {
-  const int faulty = posctl_in(s, POSCTL_MODE_FAULT);
+  const bool faulty = posctl_in(s, POSCTL_MODE_FAULT);
   saved->id = POSCTL_ID;
   saved->mark = s->mark;
   saved->kind =
       posctl_in(s, POSCTL_MODE_CALIBRATED) ? POSCTL_SAVED_CALIBRATED : POSCTL_SAVED_UNCALIBRATED;
-  posctl_copy(saved->memory, faulty ? posctl_preload : s->memory, POSCTL_MEMORY);
+  posctl_copy(saved->memory, s->memory, POSCTL_MEMORY);
+  if (faulty) {
+    posctl_load(saved->memory, posctl_preload, POSCTL_MEMORY);
+  }
   for (int32_t i = 0; i < POSCTL_ORDERS; ++i) {
     saved->doubt[i] = faulty ? POSCTL_FIRST_DOUBT : s->order[i].doubt;
   }
@@ -49,12 +55,14 @@ POSCTL_COLD void posctl_save(const posctl_state* s, posctl_saved* saved) {
 POSCTL_LOCAL void posctl_restore_order(posctl_state* s, const posctl_saved* saved, int32_t i) {
   const posctl_real* from = &saved->memory[2 * i];
   posctl_real* c = &s->memory[2 * i];
+  const posctl_real order = POSCTL_READ(posctl_orders, i);
   s->order[i].doubt = POSCTL_FULL_DOUBT;
   if (saved->kind == POSCTL_SAVED_VERSION1) {
-    const posctl_real* factor = &posctl_version1_factors[2 * i];
-    c[0] = factor[0] * from[0] - factor[1] * from[1];
-    c[1] = factor[0] * from[1] + factor[1] * from[0];
-  } else if (saved->mark >= 0 && posctl_nearest_whole(posctl_orders[i]) != posctl_orders[i]) {
+    const posctl_real re = POSCTL_READ(posctl_version1_factors, 2 * i);
+    const posctl_real im = POSCTL_READ(posctl_version1_factors, 2 * i + 1);
+    c[0] = re * from[0] - im * from[1];
+    c[1] = re * from[1] + im * from[0];
+  } else if (saved->mark >= 0 && POSCTL_ABS(posctl_nearest_whole(order) - order) > 0) {
     c[0] = c[1] = 0; /* the index does not say where an order that is not whole has got to */
   } else {
     c[0] = from[0];
@@ -64,10 +72,18 @@ POSCTL_LOCAL void posctl_restore_order(posctl_state* s, const posctl_saved* save
 }
 
 POSCTL_COLD int posctl_restore(posctl_state* s, const posctl_saved* saved) {
-  if (saved->id != POSCTL_ID && saved->id != POSCTL_EARLIER_ID) return 0;
-  if (saved->checksum != posctl_checksum(saved)) return 0;
-  if (saved->mark > (int32_t)POSCTL_PERIOD_COUNTS) return 0;
-  for (int32_t i = 0; i < POSCTL_ORDERS; ++i) posctl_restore_order(s, saved, i);
+  if (saved->id != POSCTL_ID && saved->id != POSCTL_EARLIER_ID) {
+    return 0;
+  }
+  if (saved->checksum != posctl_checksum(saved)) {
+    return 0;
+  }
+  if (saved->mark > (int32_t)POSCTL_PERIOD_COUNTS) {
+    return 0;
+  }
+  for (int32_t i = 0; i < POSCTL_ORDERS; ++i) {
+    posctl_restore_order(s, saved, i);
+  }
 #if POSCTL_HAS_CALIBRATION
   posctl_abandon_calibration(s);
   if (saved->kind != POSCTL_SAVED_VERSION1) {
@@ -81,7 +97,7 @@ POSCTL_COLD int posctl_restore(posctl_state* s, const posctl_saved* saved) {
 #endif
   if (saved->mark >= 0) {
     if (s->mark < 0 || posctl_in(s, POSCTL_MODE_UNALIGNED)) {
-      posctl_set_mode(s, POSCTL_MODE_UNALIGNED, 1);
+      posctl_set_mode(s, POSCTL_MODE_UNALIGNED, true);
     } else {
       /* The index has been seen: keep the distance from it. */
       posctl_shift(s, (uint64_t)s->mark, saved->mark);

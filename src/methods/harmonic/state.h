@@ -41,11 +41,11 @@ uint32_t count;       /* the last one given */
 uint32_t position[2]; /* counts from the zero, modulo 2^64; the low word first */
 int32_t node;         /* the schedule's node below the speed */
 uint16_t flags;
-uint8_t chore;       /* the next one */
-uint8_t chore_order; /* that it is for */
-uint8_t closing;     /* the next step of closing a window, from 1; 0 while it is open */
-uint8_t seen;        /* calm windows at this speed, up to POSCTL_SCATTER_WINDOWS */
-uint8_t suspicion;   /* grows with each window that is worse than the baseline */
-uint8_t nudged;      /* windows with the nudge, at this speed */
-uint8_t probe;       /* windows left without the add-on */
-uint8_t trial;       /* windows left in which suspicion means a fault */
+uint_least8_t chore;       /* the next one */
+uint_least8_t chore_order; /* that it is for */
+uint_least8_t closing;     /* the next step of closing a window, from 1; 0 while it is open */
+uint_least8_t seen;        /* calm windows at this speed, up to POSCTL_SCATTER_WINDOWS */
+uint_least8_t suspicion;   /* grows with each window that is worse than the baseline */
+uint_least8_t nudged;      /* windows with the nudge, at this speed */
+uint_least8_t probe;       /* windows left without the add-on */
+uint_least8_t trial;       /* windows left in which suspicion means a fault */

@@ -15,16 +15,20 @@
 /* The add-on opposes the loop by at most this many times the loop's distance from a limit. */
 #define POSCTL_GIVE_WAY POSCTL_REAL(4.0)
 /* An output of the loop beyond this is no number to add to. */
-#define POSCTL_WILD_OUTPUT POSCTL_REAL(1e18)
+#define POSCTL_WILD_OUTPUT POSCTL_REAL(1e12)
 
 /* Takes the given speed if it is believed. Each one that is refused widens what is by a sixth, so
  * a real jump is soon followed. Returns the events. */
-POSCTL_LOCAL uint8_t posctl_take_speed(posctl_state* s, posctl_real speed) {
+POSCTL_LOCAL uint_least8_t posctl_take_speed(posctl_state* s, posctl_real speed) {
   const posctl_real most = POSCTL_MAC(POSCTL_QUANTUM, POSCTL_MAX_SURPRISE, s->unrest);
   const posctl_real change = POSCTL_ABS(speed - s->speed);
-  if (!(POSCTL_ABS(speed) <= POSCTL_SPEED_LIMIT)) return POSCTL_EVENT_BAD;
+  if (!(POSCTL_ABS(speed) <= POSCTL_SPEED_LIMIT)) {
+    return POSCTL_EVENT_BAD;
+  }
   s->unrest = POSCTL_MAC(s->unrest, POSCTL_UNREST_SHARE, posctl_least(change, most) - s->unrest);
-  if (change > most) return POSCTL_EVENT_BAD;
+  if (change > most) {
+    return POSCTL_EVENT_BAD;
+  }
   s->speed = speed;
   return 0;
 }
@@ -60,10 +64,13 @@ POSCTL_LOCAL posctl_real posctl_track(posctl_state* s, uint32_t count, posctl_re
 
 /* For a tick that says nothing of how the shaft moves. The first has no input before it. */
 POSCTL_LOCAL void posctl_skip_tick(posctl_state* s) {
-  if (posctl_flagged(s, POSCTL_FLAG_UNPRIMED)) posctl_prime(s);
+  if (posctl_flagged(s, POSCTL_FLAG_UNPRIMED)) {
+    posctl_prime(s);
+  }
   posctl_set_flag(s, POSCTL_FLAG_UNPRIMED, posctl_flagged(s, POSCTL_FLAG_FRESH));
   posctl_set_flag(
-      s, POSCTL_FLAG_FRESH | POSCTL_FLAG_JUMPED | POSCTL_FLAG_LEARNING | POSCTL_FLAG_SUMMING, 0);
+      s, POSCTL_FLAG_FRESH | POSCTL_FLAG_JUMPED | POSCTL_FLAG_LEARNING | POSCTL_FLAG_SUMMING,
+      false);
   s->settling = POSCTL_SETTLING;
 }
 
@@ -87,7 +94,9 @@ POSCTL_LOCAL posctl_real posctl_learn_and_play(posctl_state* s, posctl_real less
   then -= s->calibration.here;
   next -= s->calibration.here;
 #endif
-  if (!(POSCTL_ABS(then) + POSCTL_ABS(next) < POSCTL_MAX_OFFSET)) return 0;
+  if (!(POSCTL_ABS(then) + POSCTL_ABS(next) < POSCTL_MAX_OFFSET)) {
+    return 0;
+  }
 
   const uint64_t position = posctl_position(s, 0);
   posctl_real sum = s->nudge;
@@ -113,11 +122,11 @@ POSCTL_LOCAL posctl_real posctl_learn_and_play(posctl_state* s, posctl_real less
 
 posctl_real posctl_update_timed(posctl_state* s, uint32_t count, posctl_real reference,
                                 posctl_real speed, posctl_real dt) {
-  s->events = posctl_take_speed(s, speed);
-  posctl_take_set_point(s, reference);
-  if (!(dt > 0 && dt * s->bandwidth < POSCTL_LONGEST_STEP)) {
+  s->events = posctl_take_speed(s, posctl_finite(speed));
+  posctl_take_set_point(s, posctl_finite(reference));
+  if (!(dt > 0 && posctl_finite(dt) * s->bandwidth < POSCTL_LONGEST_STEP)) {
     dt = POSCTL_TICK;
-    posctl_set_flag(s, POSCTL_FLAG_JUMPED, 1);
+    posctl_set_flag(s, POSCTL_FLAG_JUMPED, true);
   }
   const posctl_real smoothing = dt / (POSCTL_HOLD_TIME + dt);
   s->settled = POSCTL_MAC(s->settled, smoothing, s->reference - s->settled);
@@ -135,23 +144,30 @@ posctl_real posctl_update_timed(posctl_state* s, uint32_t count, posctl_real ref
     /* The sums are tapered, by 30 x^2 (1 - x)^2, or the noise at a window's ends would swamp them.
      */
     const posctl_real arch = POSCTL_MAC(s->progress, -s->progress, s->progress);
-    if (posctl_flagged(s, POSCTL_FLAG_SUMMING)) evidence = 30 * arch * arch * weighted;
-    if (posctl_may_learn(s)) lesson = posctl_lesson(s, weighted);
+    if (posctl_flagged(s, POSCTL_FLAG_SUMMING)) {
+      evidence = 30 * arch * arch * weighted;
+    }
+    if (posctl_may_learn(s)) {
+      lesson = posctl_lesson(s, weighted);
+    }
     s->turned += turned;
   }
   if (!posctl_flagged(s, POSCTL_FLAG_TOLD)) {
     s->feedback = posctl_model_loop(s, s->reference - s->speed, dt);
   }
-  posctl_set_flag(s, POSCTL_FLAG_TOLD, 0);
+  posctl_set_flag(s, POSCTL_FLAG_TOLD, false);
   posctl_do_chore(s);
 
   posctl_real sum = s->share * posctl_learn_and_play(s, lesson, evidence);
-  if (posctl_in(s, POSCTL_MODE_OFF | POSCTL_MODE_UNALIGNED)) sum = 0;
+  if (posctl_in(s, POSCTL_MODE_OFF | POSCTL_MODE_UNALIGNED)) {
+    sum = 0;
+  }
   if (!(POSCTL_ABS(sum) <= POSCTL_MAX_ADDED)) {
     sum = sum > 0 ? POSCTL_MAX_ADDED : -POSCTL_MAX_ADDED;
     s->events |= POSCTL_EVENT_CLIPPED;
   }
-  return s->output = sum;
+  s->output = sum;
+  return sum;
 }
 
 posctl_real posctl_update(posctl_state* s, uint32_t count, posctl_real reference,
@@ -160,14 +176,17 @@ posctl_real posctl_update(posctl_state* s, uint32_t count, posctl_real reference
 }
 
 posctl_real posctl_total(posctl_state* s, posctl_real pi_output) {
-  const posctl_real asked = POSCTL_ABS(pi_output) <= POSCTL_WILD_OUTPUT ? pi_output : 0;
+  const posctl_real asked =
+      POSCTL_ABS(posctl_finite(pi_output)) <= POSCTL_WILD_OUTPUT ? pi_output : 0;
   const posctl_real loop = posctl_clamp(asked, POSCTL_MIN_OUTPUT, POSCTL_MAX_OUTPUT);
   /* The add-on gives way as the loop nears a limit, so that a stalled shaft gets all there is. */
   const posctl_real added = posctl_clamp(s->output, POSCTL_GIVE_WAY * (loop - POSCTL_MAX_OUTPUT),
                                          POSCTL_GIVE_WAY * (loop - POSCTL_MIN_OUTPUT));
   const posctl_real total = posctl_clamp(loop + added, POSCTL_MIN_OUTPUT, POSCTL_MAX_OUTPUT);
-  if (total <= POSCTL_MIN_OUTPUT || total >= POSCTL_MAX_OUTPUT) s->events |= POSCTL_EVENT_CLIPPED;
+  if (total <= POSCTL_MIN_OUTPUT || total >= POSCTL_MAX_OUTPUT) {
+    s->events |= POSCTL_EVENT_CLIPPED;
+  }
   s->feedback = total - s->output;
-  posctl_set_flag(s, POSCTL_FLAG_TOLD, 1);
+  posctl_set_flag(s, POSCTL_FLAG_TOLD, true);
   return total;
 }

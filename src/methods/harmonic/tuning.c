@@ -16,45 +16,61 @@ enum {
 /* Beyond this a float has no fraction. */
 #define POSCTL_ALL_WHOLE POSCTL_REAL(8388608.0)
 
+/* This share of the way from a number in the schedule to the same one of the next node. */
+POSCTL_LOCAL posctl_real posctl_between(const posctl_real* row, int32_t column, posctl_real share) {
+  const posctl_real low = POSCTL_READ(row, column);
+  return POSCTL_MAC(low, share,
+                    POSCTL_READ(row, column + POSCTL_COLUMNS * POSCTL_ORDERS + 1) - low);
+}
+
 /* Sets an order's tuning, and the filters' bandwidth, from the schedule. The node follows the speed
  * by one at a call. Going backwards, the complex gains are their conjugates. */
 POSCTL_LOCAL void posctl_look_up(posctl_state* s, int32_t i) {
   const int32_t width = POSCTL_COLUMNS * POSCTL_ORDERS + 1;
-  const posctl_real* low = &posctl_speeds[s->node];
+  const posctl_real low = POSCTL_READ(posctl_speeds, s->node);
   const posctl_real* row = &posctl_rows[width * s->node];
-  posctl_real share = (POSCTL_ABS(s->pace) - low[0]) / (low[1] - low[0]);
+  posctl_real share = (POSCTL_ABS(s->pace) - low) / (POSCTL_READ(posctl_speeds, s->node + 1) - low);
   if (share < 0) {
     share = 0;
     --s->node;
-  } else if (share > 1) {
-    share = 1;
-    if (s->node < POSCTL_NODES - 2) ++s->node;
   }
-  s->bandwidth = POSCTL_MAC(row[width - 1], share, row[2 * width - 1] - row[width - 1]);
+  if (share > 1) {
+    share = 1;
+    if (s->node < POSCTL_NODES - 2) {
+      ++s->node;
+    }
+  }
+  s->bandwidth = posctl_between(row, width - 1, share);
   s->stage_lag = 1 / s->bandwidth - POSCTL_TICK;
 
-  const posctl_real* from = &row[POSCTL_COLUMNS * i];
-  const posctl_real* to = &from[width];
+  const posctl_real* own = &row[POSCTL_COLUMNS * i];
   posctl_tuning* tuning = &s->order[i].tuning;
-  tuning->play.re = POSCTL_MAC(from[0], share, to[0] - from[0]);
-  tuning->play.im = POSCTL_MAC(from[1], share, to[1] - from[1]) * s->direction;
-  tuning->inverse.re = POSCTL_MAC(from[2], share, to[2] - from[2]);
-  tuning->inverse.im = POSCTL_MAC(from[3], share, to[3] - from[3]) * s->direction;
-  tuning->rate = POSCTL_MAC(from[4], share, to[4] - from[4]);
-  tuning->blur = POSCTL_MAC(from[5], share, to[5] - from[5]);
-  tuning->power = POSCTL_MAC(from[6], share, to[6] - from[6]);
+  tuning->play.re = posctl_between(own, 0, share);
+  tuning->play.im = posctl_between(own, 1, share) * s->direction;
+  tuning->inverse.re = posctl_between(own, 2, share);
+  tuning->inverse.im = posctl_between(own, 3, share) * s->direction;
+  tuning->rate = posctl_between(own, 4, share);
+  tuning->blur = posctl_between(own, 5, share);
+  tuning->power = posctl_between(own, 6, share);
 }
 
 /* The rate at which an order may learn now; `square` is that of its amplitude. */
 POSCTL_LOCAL posctl_real posctl_allowed_rate(const posctl_state* s, int32_t i, posctl_real square) {
   const posctl_order* order = &s->order[i];
   /* What was learned is kept where the sensor is more than twice as blurred as that is doubtful. */
-  if (order->tuning.blur > 2 * order->doubt) return 0;
+  if (order->tuning.blur > 2 * order->doubt) {
+    return 0;
+  }
 #if POSCTL_HAS_CALIBRATION
-  if (posctl_in_fast_stage(s)) return 0;
+  if (posctl_in_fast_stage(s)) {
+    return 0;
+  }
   if (i < POSCTL_SENSOR_ORDERS && !posctl_in(s, POSCTL_MODE_CALIBRATED | POSCTL_MODE_CALIBRATING)) {
     const posctl_real speed = POSCTL_ABS(s->settled);
-    if (speed < posctl_safe_speeds[2 * i] || speed > posctl_safe_speeds[2 * i + 1]) return 0;
+    if (speed < POSCTL_READ(posctl_safe_speeds, 2 * i) ||
+        speed > POSCTL_READ(posctl_safe_speeds, 2 * i + 1)) {
+      return 0;
+    }
   }
 #endif
   /* The schedule's rule for the noise that was declared, again for the noise that has been seen. */
@@ -62,8 +78,8 @@ POSCTL_LOCAL posctl_real posctl_allowed_rate(const posctl_state* s, int32_t i, p
   const posctl_real guess =
       posctl_in(s, POSCTL_MODE_CALIBRATING) ? 0 : POSCTL_FIRST_SCATTER * order->tuning.blur;
   const posctl_real scatter = s->seen < 2u ? guess * guess : order->scatter;
-  const posctl_real most =
-      POSCTL_NOISE_SHARE * POSCTL_MAC(square, posctl_ripples[i], posctl_ripples[i]);
+  const posctl_real ripple = POSCTL_READ(posctl_ripples, i);
+  const posctl_real most = POSCTL_NOISE_SHARE * POSCTL_MAC(square, ripple, ripple);
   return rate * scatter > most ? most / scatter : rate;
 }
 
@@ -81,7 +97,7 @@ POSCTL_LOCAL void posctl_set_gain(posctl_state* s, int32_t i) {
     const posctl_real keep = 2 * most / (most + square);
     c[0] *= keep;
     c[1] *= keep;
-    posctl_set_flag(s, POSCTL_FLAG_AT_BOUND, 1);
+    posctl_set_flag(s, POSCTL_FLAG_AT_BOUND, true);
   }
 }
 
@@ -95,7 +111,7 @@ POSCTL_LOCAL posctl_real posctl_nearest_whole(posctl_real x) {
  * ripple, and slows the order by how near to it the tone is. */
 POSCTL_LOCAL void posctl_scan_tone(posctl_state* s, int32_t i) {
   posctl_order* order = &s->order[i];
-  const posctl_real size = order->tuning.blur / (posctl_ripples[i] * order->tone);
+  const posctl_real size = order->tuning.blur / (POSCTL_READ(posctl_ripples, i) * order->tone);
   const posctl_real counts = POSCTL_ABS(s->reference) * (POSCTL_TICK / POSCTL_COUNT_ANGLE);
   if (2 * size < 1 || order->tone > POSCTL_MAX_TONES ||
       POSCTL_ABS(s->reference) < POSCTL_LEAST_SPEED) {
@@ -108,7 +124,8 @@ POSCTL_LOCAL void posctl_scan_tone(posctl_state* s, int32_t i) {
       counts < 1 ? posctl_nearest_whole(order->tone / counts) : order->tone;
   const posctl_real cycles = counts * harmonic; /* in a tick */
   const posctl_real alias = POSCTL_ABS(cycles - posctl_nearest_whole(cycles)) / counts;
-  const posctl_real distance = POSCTL_MAC(-posctl_orders[i], alias, POSCTL_EXACT_PERIOD_COUNTS);
+  const posctl_real distance =
+      POSCTL_MAC(-POSCTL_READ(posctl_orders, i), alias, POSCTL_EXACT_PERIOD_COUNTS);
   const posctl_real rate = POSCTL_TONE_RATE * POSCTL_ABS(distance) / size;
   order->scan_rate = posctl_least(order->scan_rate, rate < POSCTL_LEAST_RATE ? 0 : rate);
   order->tone += 1;

@@ -17,15 +17,19 @@ enum {
 POSCTL_LOCAL void posctl_drop_baseline(posctl_state* s) {
   s->suspicion = s->probe = s->trial = s->seen = s->nudged = 0;
   s->baseline_speed = s->settled;
-  posctl_set_flag(s, POSCTL_FLAG_MEASURED | POSCTL_FLAG_HARMFUL, 0);
+  posctl_set_flag(s, POSCTL_FLAG_MEASURED | POSCTL_FLAG_HARMFUL, false);
 }
 
 /* It takes the highest level in all, so that a load that comes and goes is part of it. */
 POSCTL_LOCAL void posctl_measure_baseline(posctl_state* s) {
-  if (s->probe-- == POSCTL_PROBE_WINDOWS) s->baseline.orders = s->baseline.all = 0;
+  if (s->probe-- == POSCTL_PROBE_WINDOWS) {
+    s->baseline.orders = s->baseline.all = 0;
+  }
   s->baseline.orders += s->level.orders / (posctl_real)POSCTL_PROBE_WINDOWS;
-  if (s->level.all > s->baseline.all) s->baseline.all = s->level.all;
-  posctl_set_flag(s, POSCTL_FLAG_MEASURED, 1);
+  if (s->level.all > s->baseline.all) {
+    s->baseline.all = s->level.all;
+  }
+  posctl_set_flag(s, POSCTL_FLAG_MEASURED, true);
   s->trial = POSCTL_TRIAL_WINDOWS;
 }
 
@@ -36,33 +40,36 @@ POSCTL_LOCAL void posctl_estimate_baseline(posctl_state* s) {
 }
 
 /* With an amplitude at its bound the model is not trusted, and the add-on has to show a gain. */
-POSCTL_LOCAL int posctl_orders_are_worse(const posctl_state* s) {
-  if (!posctl_flagged(s, POSCTL_FLAG_AT_BOUND))
+POSCTL_LOCAL bool posctl_orders_are_worse(const posctl_state* s) {
+  if (!posctl_flagged(s, POSCTL_FLAG_AT_BOUND)) {
     return s->excess > POSCTL_WORSE * s->baseline.orders;
+  }
   return !posctl_flagged(s, POSCTL_FLAG_MEASURED) ||
          s->level.orders > POSCTL_BETTER * s->baseline.orders;
 }
 
 POSCTL_LOCAL void posctl_judge(posctl_state* s) {
-  const int worse_in_all = s->baseline.all > 0 && s->level.all > POSCTL_WORSE * s->baseline.all;
-  const int worse = worse_in_all || posctl_orders_are_worse(s);
-  const int improving = worse_in_all ? s->level.all < POSCTL_BETTER * s->before.all
-                                     : s->level.orders < POSCTL_BETTER * s->before.orders;
+  const bool worse_in_all = s->baseline.all > 0 && s->level.all > POSCTL_WORSE * s->baseline.all;
+  const bool worse = worse_in_all || posctl_orders_are_worse(s);
+  const bool improving = worse_in_all ? s->level.all < POSCTL_BETTER * s->before.all
+                                      : s->level.orders < POSCTL_BETTER * s->before.orders;
   posctl_set_flag(s, POSCTL_FLAG_HARMFUL, worse);
   if (worse && !improving) {
-    s->suspicion = (uint8_t)(s->suspicion + 2u);
+    s->suspicion = (uint_least8_t)(s->suspicion + 2u);
   } else if (s->suspicion != 0u) {
     --s->suspicion;
   }
   if (s->suspicion >= POSCTL_SUSPECT) {
     s->suspicion = 0;
     if (s->trial != 0u) {
-      posctl_set_mode(s, POSCTL_MODE_FAULT, 1);
+      posctl_set_mode(s, POSCTL_MODE_FAULT, true);
     } else {
       s->probe = POSCTL_PROBE_WINDOWS;
     }
   }
-  if (s->trial != 0u) --s->trial;
+  if (s->trial != 0u) {
+    --s->trial;
+  }
 }
 
 /* Once every order has been weighed. */

@@ -12,7 +12,9 @@ POSCTL_LOCAL void posctl_take_sum(posctl_state* s, int32_t i) {
   residual.re = 2 * s->window_share * order->sum.re;
   residual.im = 2 * s->window_share * order->sum.im;
   order->sum.re = order->sum.im = 0;
-  if (posctl_flagged(s, POSCTL_FLAG_DISTURBED)) return;
+  if (posctl_flagged(s, POSCTL_FLAG_DISTURBED)) {
+    return;
+  }
 #if POSCTL_HAS_CALIBRATION
   if (posctl_in_fast_stage(s)) {
     posctl_correct_error(s, i, residual);
@@ -33,7 +35,9 @@ POSCTL_LOCAL void posctl_take_sum(posctl_state* s, int32_t i) {
 /* Adds one order to the window's levels, and revises its doubt. */
 POSCTL_LOCAL void posctl_weigh(posctl_state* s, int32_t i) {
   posctl_order* order = &s->order[i];
-  if (posctl_flagged(s, POSCTL_FLAG_DISTURBED)) return;
+  if (posctl_flagged(s, POSCTL_FLAG_DISTURBED)) {
+    return;
+  }
 #if POSCTL_HAS_CALIBRATION
   /* What is left may be the sensor's, which says nothing of the shaft. */
   if (posctl_in_fast_stage(s) ||
@@ -49,10 +53,16 @@ POSCTL_LOCAL void posctl_weigh(posctl_state* s, int32_t i) {
   const posctl_real excess = POSCTL_MAC(square, -2 * blur, 2 * blur);
   s->level.orders = POSCTL_MAC(s->level.orders, power, square);
   s->without = POSCTL_MAC(s->without, power, posctl_square(left.re + c[0], left.im + c[1]));
-  if (excess > 0) s->excess = POSCTL_MAC(s->excess, power, excess);
+  if (excess > 0) {
+    s->excess = POSCTL_MAC(s->excess, power, excess);
+  }
 
-  if (!posctl_may_learn(s)) return;
-  if (order->rate > 0) posctl_set_flag(s, POSCTL_FLAG_TAUGHT, 1);
+  if (!posctl_may_learn(s)) {
+    return;
+  }
+  if (order->rate > 0) {
+    posctl_set_flag(s, POSCTL_FLAG_TAUGHT, true);
+  }
   if (order->doubt > blur) {
     /* Learning for n periods leaves exp(-rate n) of the doubt, which is less than this. */
     const posctl_real kept = s->window_share / (s->window_share + order->rate);
@@ -68,9 +78,11 @@ POSCTL_LOCAL void posctl_weigh(posctl_state* s, int32_t i) {
  * The loop chatters there, so this is done once at a speed, and not for long. */
 POSCTL_LOCAL void posctl_nudge_if_blind(posctl_state* s) {
   const posctl_real nothing = POSCTL_QUANTUM / 100;
-  const int blind = s->level.all < nothing * nothing && posctl_flagged(s, POSCTL_FLAG_TAUGHT);
-  const int nudging = s->nudged < POSCTL_NUDGE_WINDOWS && (blind || s->nudged != 0u);
-  if (nudging) ++s->nudged;
+  const bool blind = s->level.all < nothing * nothing && posctl_flagged(s, POSCTL_FLAG_TAUGHT);
+  const bool nudging = s->nudged < POSCTL_NUDGE_WINDOWS && (blind || s->nudged != 0u);
+  if (nudging) {
+    ++s->nudged;
+  }
   s->nudge = nudging ? POSCTL_NUDGE : 0;
 }
 
@@ -91,7 +103,7 @@ POSCTL_LOCAL void posctl_open_window(posctl_state* s) {
   s->progress = s->asked_for = s->seconds = s->squares = 0;
   s->level.orders = s->excess = s->without = 0;
   s->closing = 0;
-  posctl_set_flag(s, POSCTL_FLAG_DISTURBED | POSCTL_FLAG_AT_BOUND | POSCTL_FLAG_TAUGHT, 0);
+  posctl_set_flag(s, POSCTL_FLAG_DISTURBED | POSCTL_FLAG_AT_BOUND | POSCTL_FLAG_TAUGHT, false);
 }
 
 /* One step of closing a window: two for each order, and three more. */
@@ -106,7 +118,9 @@ POSCTL_LOCAL void posctl_close_window(posctl_state* s) {
     posctl_watch(s, 1, 0);
     posctl_nudge_if_blind(s);
 #if POSCTL_HAS_CALIBRATION
-    if (posctl_in(s, POSCTL_MODE_CALIBRATING)) posctl_advance_calibration(s);
+    if (posctl_in(s, POSCTL_MODE_CALIBRATING)) {
+      posctl_advance_calibration(s);
+    }
 #endif
   } else if (step == 2 * POSCTL_ORDERS + 1) {
     posctl_conclude(s);
