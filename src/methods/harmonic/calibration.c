@@ -34,8 +34,10 @@ posctl_real posctl_angle_error(const posctl_state* s, uint32_t count) {
 POSCTL_LOCAL void posctl_use_kept_error(posctl_state* s) {
   for (int32_t i = 0; i < POSCTL_SENSOR_ORDERS; ++i) {
     posctl_error* error = &s->error[i];
-    error->now.re = error->goal.re = error->kept.re;
-    error->now.im = error->goal.im = error->kept.im;
+    error->now.re = error->kept.re;
+    error->goal.re = error->kept.re;
+    error->now.im = error->kept.im;
+    error->goal.im = error->kept.im;
   }
   posctl_set_flag(s, POSCTL_FLAG_JUMPED, true);
 }
@@ -104,7 +106,9 @@ POSCTL_LOCAL void posctl_tend_calibration(posctl_state* s, int32_t i) {
   if (POSCTL_ABS(s->reference - s->calibration.speed) > slack ||
       posctl_in(s, POSCTL_MODE_FROZEN | POSCTL_MODE_OFF | POSCTL_MODE_FAULT)) {
     posctl_fail_calibration(s);
-  } else if (i < POSCTL_SENSOR_ORDERS) {
+    return;
+  }
+  if (i < POSCTL_SENSOR_ORDERS) {
     posctl_error* error = &s->error[i];
     error->now.re = POSCTL_MAC(error->now.re, POSCTL_EASING, error->goal.re - error->now.re);
     error->now.im = POSCTL_MAC(error->now.im, POSCTL_EASING, error->goal.im - error->now.im);
@@ -154,16 +158,16 @@ POSCTL_LOCAL void posctl_advance_calibration(posctl_state* s) {
   if (s->progress < POSCTL_REAL(0.9) || calibration->patience == 0u) {
     posctl_fail_calibration(s);
   } else if (calibration->speed != posctl_stage_speed(s)) {
-    return;
+    /* It is still on its way there. */
   } else if (POSCTL_ABS(s->asked_for - 1) > POSCTL_KEEPING_UP ||
              posctl_in(s, POSCTL_MODE_UNALIGNED) ||
              (posctl_in_fast_stage(s) && posctl_flagged(s, POSCTL_FLAG_DISTURBED))) {
     --calibration->patience;
-  } else if (--calibration->windows_left == 0u) {
-    if (calibration->stage + 1 == POSCTL_STAGES) {
-      posctl_finish_calibration(s);
-    } else {
-      posctl_enter_stage(s, calibration->stage + 1u);
-    }
+  } else if (calibration->windows_left > 1u) {
+    --calibration->windows_left;
+  } else if (calibration->stage + 1 < POSCTL_STAGES) {
+    posctl_enter_stage(s, calibration->stage + 1u);
+  } else {
+    posctl_finish_calibration(s);
   }
 }

@@ -41,11 +41,12 @@ POSCTL_LOCAL void posctl_supervise(posctl_state* s) {
   s->catch_up = calm ? 0 : POSCTL_TICK / (POSCTL_HOLD_TIME + POSCTL_TICK);
   if (!calm) {
     flags |= POSCTL_FLAG_DISTURBED;
-  } else if (s->settling <= 0) {
-    if (s->closing == 0u) {
+  } else {
+    const bool believed = s->settling <= 0;
+    if (believed && s->closing == 0u) {
       flags |= POSCTL_FLAG_SUMMING;
     }
-    if (!out) {
+    if (believed && !out) {
       flags |= POSCTL_FLAG_LEARNING;
     }
   }
@@ -69,7 +70,8 @@ POSCTL_LOCAL void posctl_review(posctl_state* s) {
   if (against > POSCTL_MAX_AGAINST) {
     posctl_set_mode(s, POSCTL_MODE_FAULT, true);
   }
-  s->elapsed = s->turned = 0;
+  s->elapsed = 0;
+  s->turned = 0;
   s->recovery -= seconds;
   s->settling = POSCTL_MAC(s->settling, -seconds, s->bandwidth);
 
@@ -99,7 +101,8 @@ POSCTL_LOCAL void posctl_review(posctl_state* s) {
 
 POSCTL_LOCAL void posctl_do_chore(posctl_state* s) {
   const int32_t i = s->chore_order;
-  const unsigned chore = s->chore++;
+  const unsigned chore = s->chore;
+  ++s->chore;
   if (chore == POSCTL_CHORE_REVIEW) {
     posctl_review(s);
     s->chore = 0;

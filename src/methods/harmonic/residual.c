@@ -26,9 +26,13 @@ POSCTL_LOCAL posctl_real posctl_model_loop(posctl_state* s, posctl_real error, p
 
 /* Starts the filters in equilibrium. */
 POSCTL_LOCAL void posctl_prime(posctl_state* s) {
-  s->velocity[0] = s->velocity[1] = s->speed;
-  s->effort[0] = s->effort[1] = s->effort[2] = s->feedback;
-  s->load = s->other_load = POSCTL_DAMPING * s->speed - s->feedback;
+  s->velocity[0] = s->speed;
+  s->velocity[1] = s->speed;
+  s->effort[0] = s->feedback;
+  s->effort[1] = s->feedback;
+  s->effort[2] = s->feedback;
+  s->load = POSCTL_DAMPING * s->speed - s->feedback;
+  s->other_load = s->load;
 }
 
 /* Takes a tick in which the shaft turned by `turned` rad, and moves the window on. Returns the

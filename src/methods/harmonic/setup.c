@@ -16,18 +16,8 @@ POSCTL_COLD POSCTL_LOCAL void posctl_start_over(posctl_state* s) {
   s->against = 0;
 }
 
-POSCTL_COLD void posctl_init(posctl_state* s, posctl_real speed) {
-  posctl_init_common(s, speed);
-  s->flags = POSCTL_FLAG_FRESH;
-  s->settled = s->pace = s->speed;
-  s->unrest = POSCTL_ABS(s->speed) / 100;
-  s->direction = s->speed < 0 ? -1 : 1;
-  s->share = s->window_share = 1;
-  s->within = s->owed = s->nudge = s->feedback = s->catch_up = s->settling = 0;
-  s->recovery = s->integral = s->behind = s->loop_error = s->elapsed = s->turned = 0;
-  s->level.all = s->before.orders = s->before.all = s->baseline.orders = s->baseline.all = 0;
-  s->count = s->position[0] = s->position[1] = 0;
-  s->chore = s->chore_order = 0;
+/* Tunes every order for the speed, with nothing seen of it yet. */
+POSCTL_COLD POSCTL_LOCAL void posctl_init_orders(posctl_state* s) {
   s->node = 0;
   while (s->node < POSCTL_NODES - 2 &&
          POSCTL_ABS(s->speed) >= POSCTL_READ(posctl_speeds, s->node + 1)) {
@@ -35,11 +25,53 @@ POSCTL_COLD void posctl_init(posctl_state* s, posctl_real speed) {
   }
   for (int32_t i = 0; i < POSCTL_ORDERS; ++i) {
     posctl_order* order = &s->order[i];
-    order->gain.re = order->gain.im = order->sum.re = order->sum.im = 0;
-    order->left.re = order->left.im = order->scatter = order->rate = order->safe_rate = 0;
-    order->scan_rate = order->tone = 1;
+    order->gain.re = 0;
+    order->gain.im = 0;
+    order->sum.re = 0;
+    order->sum.im = 0;
+    order->left.re = 0;
+    order->left.im = 0;
+    order->scatter = 0;
+    order->rate = 0;
+    order->safe_rate = 0;
+    order->scan_rate = 1;
+    order->tone = 1;
     posctl_look_up(s, i);
   }
+}
+
+POSCTL_COLD void posctl_init(posctl_state* s, posctl_real speed) {
+  posctl_init_common(s, speed);
+  s->flags = POSCTL_FLAG_FRESH;
+  s->settled = s->speed;
+  s->pace = s->speed;
+  s->unrest = POSCTL_ABS(s->speed) / 100;
+  s->direction = s->speed < 0 ? -1 : 1;
+  s->share = 1;
+  s->window_share = 1;
+  s->within = 0;
+  s->owed = 0;
+  s->nudge = 0;
+  s->feedback = 0;
+  s->catch_up = 0;
+  s->settling = 0;
+  s->recovery = 0;
+  s->integral = 0;
+  s->behind = 0;
+  s->loop_error = 0;
+  s->elapsed = 0;
+  s->turned = 0;
+  s->level.all = 0;
+  s->before.orders = 0;
+  s->before.all = 0;
+  s->baseline.orders = 0;
+  s->baseline.all = 0;
+  s->count = 0;
+  s->position[0] = 0;
+  s->position[1] = 0;
+  s->chore = 0;
+  s->chore_order = 0;
+  posctl_init_orders(s);
   posctl_prime(s);
   posctl_reset_torques(s);
   posctl_drop_baseline(s);
@@ -51,8 +83,12 @@ POSCTL_COLD void posctl_init(posctl_state* s, posctl_real speed) {
     s->error[i].kept.im = POSCTL_READ(posctl_preload_error, 2 * i + 1);
   }
   posctl_use_kept_error(s);
-  s->calibration.here = s->calibration.correction = s->calibration.speed = 0;
-  s->calibration.windows_left = s->calibration.stage = s->calibration.patience = 0;
+  s->calibration.here = 0;
+  s->calibration.correction = 0;
+  s->calibration.speed = 0;
+  s->calibration.windows_left = 0;
+  s->calibration.stage = 0;
+  s->calibration.patience = 0;
   posctl_set_mode(s, POSCTL_MODE_CALIBRATED, POSCTL_USES_PRELOADED_ERROR);
 #endif
 }

@@ -63,7 +63,8 @@ POSCTL_LOCAL void posctl_restore_order(posctl_state* s, const posctl_saved* save
     c[0] = re * from[0] - im * from[1];
     c[1] = re * from[1] + im * from[0];
   } else if (saved->mark >= 0 && POSCTL_ABS(posctl_nearest_whole(order) - order) > 0) {
-    c[0] = c[1] = 0; /* the index does not say where an order that is not whole has got to */
+    c[0] = 0;
+    c[1] = 0; /* the index does not say where an order that is not whole has got to */
   } else {
     c[0] = from[0];
     c[1] = from[1];

@@ -116,7 +116,8 @@ POSCTL_LOCAL void posctl_scan_tone(posctl_state* s, int32_t i) {
   if (2 * size < 1 || order->tone > POSCTL_MAX_TONES ||
       POSCTL_ABS(s->reference) < POSCTL_LEAST_SPEED) {
     order->safe_rate = order->scan_rate;
-    order->scan_rate = order->tone = 1;
+    order->scan_rate = 1;
+    order->tone = 1;
     return;
   }
   /* With less than a count in a tick, only the harmonics next to the tick's own alias this low. */

@@ -1,5 +1,6 @@
 typedef struct {
-  posctl_real re, im;
+  posctl_real re;
+  posctl_real im;
 } posctl_complex;
 
 /* What the schedule says of one order at the present speed. A torque is in the ripple's unit. */

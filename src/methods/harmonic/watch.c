@@ -15,21 +15,27 @@ enum {
 #define POSCTL_BETTER POSCTL_REAL(0.8) /* one that is 1 dB down */
 
 POSCTL_LOCAL void posctl_drop_baseline(posctl_state* s) {
-  s->suspicion = s->probe = s->trial = s->seen = s->nudged = 0;
+  s->suspicion = 0;
+  s->probe = 0;
+  s->trial = 0;
+  s->seen = 0;
+  s->nudged = 0;
   s->baseline_speed = s->settled;
   posctl_set_flag(s, POSCTL_FLAG_MEASURED | POSCTL_FLAG_HARMFUL, false);
 }
 
 /* It takes the highest level in all, so that a load that comes and goes is part of it. */
 POSCTL_LOCAL void posctl_measure_baseline(posctl_state* s) {
-  if (s->probe-- == POSCTL_PROBE_WINDOWS) {
-    s->baseline.orders = s->baseline.all = 0;
+  if (s->probe == POSCTL_PROBE_WINDOWS) {
+    s->baseline.orders = 0;
+    s->baseline.all = 0;
   }
   s->baseline.orders += s->level.orders / (posctl_real)POSCTL_PROBE_WINDOWS;
   if (s->level.all > s->baseline.all) {
     s->baseline.all = s->level.all;
   }
   posctl_set_flag(s, POSCTL_FLAG_MEASURED, true);
+  --s->probe;
   s->trial = POSCTL_TRIAL_WINDOWS;
 }
 
@@ -58,6 +64,8 @@ POSCTL_LOCAL void posctl_judge(posctl_state* s) {
     s->suspicion = (uint_least8_t)(s->suspicion + 2u);
   } else if (s->suspicion != 0u) {
     --s->suspicion;
+  } else {
+    /* There is nothing to forgive. */
   }
   if (s->suspicion >= POSCTL_SUSPECT) {
     s->suspicion = 0;

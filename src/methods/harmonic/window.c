@@ -11,7 +11,8 @@ POSCTL_LOCAL void posctl_take_sum(posctl_state* s, int32_t i) {
   posctl_complex residual;
   residual.re = 2 * s->window_share * order->sum.re;
   residual.im = 2 * s->window_share * order->sum.im;
-  order->sum.re = order->sum.im = 0;
+  order->sum.re = 0;
+  order->sum.im = 0;
   if (posctl_flagged(s, POSCTL_FLAG_DISTURBED)) {
     return;
   }
@@ -70,6 +71,8 @@ POSCTL_LOCAL void posctl_weigh(posctl_state* s, int32_t i) {
   } else if (excess > 0) {
     /* More is left than the sensor can mimic, so the ripple has changed. */
     order->doubt = POSCTL_ABS(left.re) + POSCTL_ABS(left.im);
+  } else {
+    /* It is as well known as this speed allows. */
   }
 }
 
@@ -93,6 +96,8 @@ POSCTL_LOCAL void posctl_open_window(posctl_state* s) {
     posctl_drop_baseline(s);
   } else if (!posctl_flagged(s, POSCTL_FLAG_DISTURBED) && s->seen < POSCTL_SCATTER_WINDOWS) {
     ++s->seen;
+  } else {
+    /* It does not count, or enough have. */
   }
 #if POSCTL_HAS_CALIBRATION
   if (posctl_in(s, POSCTL_MODE_CALIBRATING)) {
@@ -100,21 +105,28 @@ POSCTL_LOCAL void posctl_open_window(posctl_state* s) {
   }
 #endif
   s->window_share = 1 / posctl_nearest_whole(periods - POSCTL_REAL(0.5));
-  s->progress = s->asked_for = s->seconds = s->squares = 0;
-  s->level.orders = s->excess = s->without = 0;
+  s->progress = 0;
+  s->asked_for = 0;
+  s->seconds = 0;
+  s->squares = 0;
+  s->level.orders = 0;
+  s->excess = 0;
+  s->without = 0;
   s->closing = 0;
   posctl_set_flag(s, POSCTL_FLAG_DISTURBED | POSCTL_FLAG_AT_BOUND | POSCTL_FLAG_TAUGHT, false);
 }
 
 /* One step of closing a window: two for each order, and three more. */
 POSCTL_LOCAL void posctl_close_window(posctl_state* s) {
-  const int32_t step = s->closing++ - 1;
+  const int32_t step = s->closing - 1;
+  ++s->closing;
   if (step < POSCTL_ORDERS) {
     posctl_take_sum(s, step);
   } else if (step < 2 * POSCTL_ORDERS) {
     posctl_weigh(s, step - POSCTL_ORDERS);
   } else if (step == 2 * POSCTL_ORDERS) {
-    s->level.all = s->energy[s->slot] = s->squares / s->seconds;
+    s->level.all = s->squares / s->seconds;
+    s->energy[s->slot] = s->level.all;
     posctl_watch(s, 1, 0);
     posctl_nudge_if_blind(s);
 #if POSCTL_HAS_CALIBRATION
