@@ -35,7 +35,7 @@ class Measured(Workspace):
         self.assertAlmostEqual(found["reduction_db"], 14.3, delta=0.3)
         rows = {float(row["order"]): float(row["after"]) for row in self.rows("orders.csv")}
         self.assertEqual(rows[72], amplitudes(found)[72])
-        self.assertEqual(len(ET.fromstring(self.read("page.html")).findall(".//{*}svg")), 4)
+        self.assertEqual(len(ET.fromstring(self.read("page.html")).findall(".//figure")), 4)
 
         done = self.posctl(*words, "--min-reduction", "20", "--max-ripple", "10rpm", code=1)
         self.assertRegex(done.stdout, r"FAIL +reduction.*\nPASS +ripple")
