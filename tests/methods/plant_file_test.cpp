@@ -54,7 +54,7 @@ TEST_CASE("a case is read into SI") {
   CHECK(spec.encoder().filter_time == 1e-3);
   CHECK(spec.speed_loop.value_or(SpeedLoop{}).rate == 8000);
   CHECK(spec.uncertainty.gain == 0.3);
-  CHECK(options_of<HarmonicMethod>(spec).orders == std::vector{7, 12, 14, 28, 36, 84});
+  CHECK(options_of<HarmonicMethod>(spec).orders == Vector{7, 12, 14, 28, 36, 84});
   CHECK(spec.requirements.at(1).min_reduction_db == 18);
 }
 
