@@ -12,6 +12,7 @@ enum { ALONE, UPDATE, TOTAL, TIMED }; /* how the add-on is called */
 
 typedef struct {
   double gain, damping, lag, delay, friction, load, low, high;
+  double ripple_at_input; /* so before the lag, in place of after it */
   double counts, wrap, count_sign, count_offset, noise, use_index;
   double tick, jitter, pause, pause_interval;
   double kp, ki, kd, position_gain, filter_time, average_time;
@@ -126,10 +127,11 @@ static void turn(Shaft* s, ctl_state* state, const double* ripple, const double*
   const double kept = s->lag > 0 ? exp(-step / s->lag) : 0;
   const double first_turn = floor(s->angle / (2 * M_PI));
   for (int i = 0; i < steps; ++i) {
-    const double input = arriving(s, i * step, step);
+    const double torque = table_at(s, ripple, s->angle + s->speed * step / 2);
+    const double input = arriving(s, i * step, step) + s->ripple_at_input * torque;
     const double gap = s->current - input;
-    const double drive = input + gap * (1 - kept) * s->lag / step - s->load +
-                         table_at(s, ripple, s->angle + s->speed * step / 2);
+    const double drive =
+        input + gap * (1 - kept) * s->lag / step - s->load + (1 - s->ripple_at_input) * torque;
     s->current = input + gap * kept;
     const double free =
         s->speed + step * (s->gain * drive - s->damping * s->speed) / (1 + step * s->damping / 2);

@@ -59,12 +59,13 @@ def plant_file(drive):
     plant = {"num": [gain], "den": [1, damping]}
     if lag:
         plant = {"A": [[-damping, gain], [0, -1 / lag]], "B": [0, 1 / lag], "C": [1, 0], "E": [gain, 0]}
+    enters = "torque" if lag and not drive.get("ripple_at_input") else "input"
     given = lambda *keys: {key: drive[key] for key in keys if key in drive}
     spec = {
         "plant": plant | given("delay"),
         "speed": math.sqrt(math.prod(drive["range"])),
         "speed_range": drive["range"],
-        "disturbance": {"enters": "torque" if lag else "input", "harmonics": as_harmonics(drive["ripple"])},
+        "disturbance": {"enters": enters, "harmonics": as_harmonics(drive["ripple"])},
         "speed_loop": {"rate": 1 / drive["tick"]} | given("kp", "ki", "kd", "position_gain"),
         "sensor": {"kind": "encoder", "counts_per_rev": drive["counts"], "wraps_at": drive.get("wrap", 2**32)}
         | given("filter_time", "average_time", "noise"),

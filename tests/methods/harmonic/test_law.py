@@ -11,7 +11,7 @@ from shaft import Shaft, as_harmonics
 
 # docs/harmonic.md has the figures for POSCTL_SPEEDS=2000.
 SPEEDS = int(os.environ.get("POSCTL_SPEEDS", 40))
-D5065 = OUTRUNNER | {"file": {"uncertainty": {"gain": 0.3}}}
+D5065 = OUTRUNNER | {"ripple_at_input": 1, "file": {"uncertainty": {"gain": 0.3}}}  # the case itself
 
 
 class LowSpeed(unittest.TestCase):
@@ -65,8 +65,9 @@ class Rounding(unittest.TestCase):
         drive |= {"tick": 1e-4, "kp": 0.25, "ki": 5, "filter_time": 1e-3, "range": (30 * RPM, 400 * RPM)}
         drive |= {"ripple": [(72, 0.188, 1), (12, 0.02, 2)]}
         shaft = Shaft(drive, 45 * RPM).turn(20)
-        for rpm in (130, 300, 390):
-            self.assertGreater(shaft.change_speed(rpm * RPM).turn(30).decibels(), 15)
+        found = [shaft.change_speed(rpm * RPM).turn(30).decibels() for rpm in (130, 300, 390)]
+        print(f"order 72 after 20 turns at 45 rpm: {found}")
+        self.assertGreater(min(found), 15)
 
     def test_ripple_that_changes_is_learned_again_where_it_was_kept(self):
         shaft = Shaft(D5065, 60 * RPM).turn(20).change_speed(400 * RPM)
