@@ -62,7 +62,7 @@ def unreached(folder: Path, function: str) -> list[str]:
 def measure(folder: Path, standard: str, spells: int = 1500) -> Cost:
     """Of ctl.c in this folder, at -O2."""
     header = (folder / "ctl.h").read_text()
-    function = "ctl_update" if "CTL_TICK_RATE" in header else "ctl_step"
+    function = "ctl_update_timed" if "CTL_TICK_RATE" in header else "ctl_step"
     compile_c(folder, f"-std={standard}", "-O2", "-fstack-usage", "-c", "ctl.c")
     defines = [f"-DSPELLS={spells}"] + (["-DCAPTURE"] if "ctl_capture(" in header else [])
     printed = execute(

@@ -53,12 +53,42 @@ static ctl_real spoil(ctl_real value, uint32_t odds) {
 static ctl_state state;
 static uint32_t most_step, most_other, most_capture;
 
+#ifdef CTL_TICK_RATE
+/* The end of a window and its verdicts take many periods to reach, so they are made common. */
+static void stir(void) {
+  state.progress = between(0, 1.5f);
+  state.flags = (uint16_t)(draw(4096) & draw(4096));
+  state.seen = (uint_least8_t)draw(5);
+  state.suspicion = (uint_least8_t)draw(6);
+  state.probe = (uint_least8_t)(draw(4) == 0u ? draw(4) : 0u);
+  state.bad_set_points = (uint_least8_t)(32u * draw(2));
+  if (draw(64) == 0u) state.velocity[0] = 1e7f;
+  state.trial = (uint_least8_t)draw(2);
+  state.order[draw(CTL_ORDERS)].doubt = between(0, 0.1f);
+#ifdef CTL_FAST_SPEED
+  if (draw(8) == 0u) {
+    ctl_calibrate(&state);
+    state.calibration.speed = CTL_SLOW_SPEED;
+    state.calibration.stage = (uint_least8_t)(2u * draw(3));
+    state.calibration.windows_left = 1;
+  }
+#endif
+}
+#endif
+
 static void sample(ctl_real reference, ctl_real speed, int rough) {
 #ifdef CTL_TICK_RATE
   static uint32_t count;
-  count += draw(2) ? draw(0xFFFFFFFFu) : draw(200) - 50u;
+  count += draw(rough ? 2 : 64) == 0u ? draw(0xFFFFFFFFu) : draw(8) - (speed < 0 ? 7u : 0u);
   if (rough && draw(16) == 0u) state.memory[draw(CTL_MEMORY)] = between(-4, 4) * CTL_MAX_OUTPUT;
-  MEASURE(most_step, ctl_update, &state, count, reference, speed);
+  if (draw(16) == 0u) stir();
+  if (rough) {
+    MEASURE(most_step, ctl_update_timed, &state, count, reference, speed,
+            spoil(1 / CTL_TICK_RATE, 8));
+  } else {
+    MEASURE(most_step, ctl_update, &state, count, reference, speed);
+  }
+  if (draw(4) == 0u) return;
   MEASURE(most_other, ctl_total, &state, draw(2) ? CTL_MAX_OUTPUT : 0);
 #else
 #ifdef CAPTURE

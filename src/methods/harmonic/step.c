@@ -141,21 +141,21 @@ posctl_real posctl_update_timed(posctl_state* s, uint32_t count, posctl_real ref
     posctl_skip_tick(s);
   } else {
     const posctl_real weighted = posctl_observe(s, turned, dt);
-    /* The sums are tapered, by 30 x^2 (1 - x)^2, or the noise at a window's ends would swamp them.
-     */
+    /* The sums are tapered, or the noise at a window's ends would swamp them. */
     const posctl_real arch = POSCTL_MAC(s->progress, -s->progress, s->progress);
     if (posctl_flagged(s, POSCTL_FLAG_SUMMING)) {
-      evidence = 30 * arch * arch * weighted;
+      evidence = arch * arch * weighted;
     }
     if (posctl_may_learn(s)) {
       lesson = posctl_lesson(s, weighted);
     }
     s->turned += turned;
   }
-  if (!posctl_flagged(s, POSCTL_FLAG_TOLD)) {
+  if (posctl_flagged(s, POSCTL_FLAG_TOLD)) {
+    posctl_set_flag(s, POSCTL_FLAG_TOLD, false);
+  } else {
     s->feedback = posctl_model_loop(s, s->reference - s->speed, dt);
   }
-  posctl_set_flag(s, POSCTL_FLAG_TOLD, false);
   posctl_do_chore(s);
 
   posctl_real sum = s->share * posctl_learn_and_play(s, lesson, evidence);

@@ -101,9 +101,9 @@ POSCTL_LOCAL void posctl_set_gain(posctl_state* s, int32_t i) {
   }
 }
 
-/* x is not negative. */
+/* x is not negative. The result is at most POSCTL_ALL_WHOLE. */
 POSCTL_LOCAL posctl_real posctl_nearest_whole(posctl_real x) {
-  return x < POSCTL_ALL_WHOLE ? (posctl_real)(int32_t)(x + POSCTL_REAL(0.5)) : x;
+  return (posctl_real)(int32_t)(posctl_least(x, POSCTL_ALL_WHOLE) + POSCTL_REAL(0.5));
 }
 
 /* The count's rounding is a sawtooth in the angle, and the tick aliases its harmonics into tones.

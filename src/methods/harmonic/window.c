@@ -5,12 +5,16 @@ enum { POSCTL_NUDGE_WINDOWS = 8 };
 
 #define POSCTL_SAME_SPEED POSCTL_REAL(0.1) /* a baseline holds within this share of its speed */
 
+/* An amplitude is twice the mean against its phasor, and the taper x^2 (1 - x)^2 has a mean of
+ * 1/30. */
+#define POSCTL_SUM_SCALE POSCTL_REAL(60.0)
+
 /* Turns one order's sum over the window into the torque that was left. */
 POSCTL_LOCAL void posctl_take_sum(posctl_state* s, int32_t i) {
   posctl_order* order = &s->order[i];
   posctl_complex residual;
-  residual.re = 2 * s->window_share * order->sum.re;
-  residual.im = 2 * s->window_share * order->sum.im;
+  residual.re = POSCTL_SUM_SCALE * s->window_share * order->sum.re;
+  residual.im = POSCTL_SUM_SCALE * s->window_share * order->sum.im;
   order->sum.re = 0;
   order->sum.im = 0;
   if (posctl_flagged(s, POSCTL_FLAG_DISTURBED)) {
