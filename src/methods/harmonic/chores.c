@@ -59,6 +59,7 @@ POSCTL_LOCAL void posctl_supervise(posctl_state* s) {
     s->load = s->other_load;
     s->other_load = load;
     s->direction = -s->direction;
+    s->periods_per_rad = -s->periods_per_rad;
   }
 }
 
@@ -76,13 +77,12 @@ POSCTL_LOCAL void posctl_review(posctl_state* s) {
   s->settling = POSCTL_MAC(s->settling, -seconds, s->bandwidth);
 
   /* An error that a change of the set point explains is not the add-on's doing. */
-  const posctl_real error = s->reference - s->speed;
   const posctl_real change = s->reference - s->settled;
   if (POSCTL_ABS(change) < POSCTL_ARRIVED * POSCTL_ABS(s->reference)) {
     s->settled = s->reference;
   }
-  s->squares = POSCTL_MAC(s->squares, seconds, POSCTL_MAC(error * error, -2 * change, change));
-  s->seconds += seconds;
+  s->squares = POSCTL_MAC(s->squares, (posctl_real)(-2 * POSCTL_CHORES) * change, change);
+  s->ticks += (posctl_real)POSCTL_CHORES;
   s->asked_for += POSCTL_ABS(s->settled) * seconds * POSCTL_PERIODS_PER_RAD * s->window_share;
   if (s->progress < 0) {
     s->progress = 0;

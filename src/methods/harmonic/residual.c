@@ -52,7 +52,7 @@ POSCTL_LOCAL posctl_real posctl_observe(posctl_state* s, posctl_real turned, pos
 
   const posctl_real torque = POSCTL_MAC(POSCTL_DAMPING * speed, POSCTL_INERTIA, acceleration);
   const posctl_real residual = torque - s->effort[2] - s->load;
-  posctl_real travel = s->direction * speed * dt * POSCTL_PERIODS_PER_RAD;
+  posctl_real travel = speed * dt * s->periods_per_rad;
   if (POSCTL_ABS(travel) > POSCTL_MAX_TRAVEL) {
     travel = 0;
   }

@@ -47,6 +47,7 @@ POSCTL_COLD void posctl_init(posctl_state* s, posctl_real speed) {
   s->pace = s->speed;
   s->unrest = POSCTL_ABS(s->speed) / 100;
   s->direction = s->speed < 0 ? -1 : 1;
+  s->periods_per_rad = s->direction * POSCTL_PERIODS_PER_RAD;
   s->share = 1;
   s->window_share = 1;
   s->within = 0;

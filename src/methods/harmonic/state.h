@@ -1,10 +1,11 @@
-posctl_real settled;   /* the set point, smoothed; rad/s */
-posctl_real pace;      /* the given speed, smoothed; rad/s */
-posctl_real unrest;    /* its usual change in a tick, rad/s */
-posctl_real within;    /* how far the shaft is past the count's edge, rad */
-posctl_real share;     /* of the add-on that is played, 0 to 1 */
-posctl_real nudge;     /* a constant part of the add-on: 0 or POSCTL_NUDGE */
-posctl_real direction; /* 1 or -1 */
+posctl_real settled;         /* the set point, smoothed; rad/s */
+posctl_real pace;            /* the given speed, smoothed; rad/s */
+posctl_real unrest;          /* its usual change in a tick, rad/s */
+posctl_real within;          /* how far the shaft is past the count's edge, rad */
+posctl_real share;           /* of the add-on that is played, 0 to 1 */
+posctl_real nudge;           /* a constant part of the add-on: 0 or POSCTL_NUDGE */
+posctl_real periods_per_rad; /* negative when going backwards */
+posctl_real direction;       /* 1 or -1 */
 
 posctl_real bandwidth;   /* of the residual's two filter stages, rad/s */
 posctl_real stage_lag;   /* of each, s */
@@ -28,8 +29,8 @@ posctl_real against; /* rad that the count has run against the given speed */
 posctl_real window_share;   /* of the window that a period is */
 posctl_real progress;       /* through the window by the count, 0 to 1 */
 posctl_real asked_for;      /* the same by the set point */
-posctl_real seconds;        /* of this window */
-posctl_real squares;        /* the integral of the squared error over it */
+posctl_real ticks;          /* of this window */
+posctl_real squares;        /* the sum of the squared error over it */
 posctl_real excess;         /* the part of level.orders that the sensor cannot have mimicked */
 posctl_real without;        /* what the model expects level.orders to be without the add-on */
 posctl_level level;         /* of the window that has ended */

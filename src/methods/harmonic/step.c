@@ -151,10 +151,13 @@ posctl_real posctl_update_timed(posctl_state* s, uint32_t count, posctl_real ref
     }
     s->turned += turned;
   }
+  /* In every tick: at a round speed, every fifth would meet the same part of the rounding. */
+  const posctl_real error = s->reference - s->speed;
+  s->squares = POSCTL_MAC(s->squares, error, error);
   if (posctl_flagged(s, POSCTL_FLAG_TOLD)) {
     posctl_set_flag(s, POSCTL_FLAG_TOLD, false);
   } else {
-    s->feedback = posctl_model_loop(s, s->reference - s->speed, dt);
+    s->feedback = posctl_model_loop(s, error, dt);
   }
   posctl_do_chore(s);
 

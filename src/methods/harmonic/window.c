@@ -111,7 +111,7 @@ POSCTL_LOCAL void posctl_open_window(posctl_state* s) {
   s->window_share = 1 / posctl_nearest_whole(periods - POSCTL_REAL(0.5));
   s->progress = 0;
   s->asked_for = 0;
-  s->seconds = 0;
+  s->ticks = 0;
   s->squares = 0;
   s->level.orders = 0;
   s->excess = 0;
@@ -129,7 +129,7 @@ POSCTL_LOCAL void posctl_close_window(posctl_state* s) {
   } else if (step < 2 * POSCTL_ORDERS) {
     posctl_weigh(s, step - POSCTL_ORDERS);
   } else if (step == 2 * POSCTL_ORDERS) {
-    s->level.all = s->squares / s->seconds;
+    s->level.all = s->squares / s->ticks;
     s->energy[s->slot] = s->level.all;
     posctl_watch(s, 1, 0);
     posctl_nudge_if_blind(s);

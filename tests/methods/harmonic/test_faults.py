@@ -73,6 +73,12 @@ class NoHarm(unittest.TestCase):
                             self.assertFalse(shaft.turn(turns).seen & FAULT)
                         self.assertGreater(shaft.turn(40).decibels(), 15)
 
+    def test_round_speeds_at_which_the_rounding_repeats(self):
+        for rpm in (600, 1200, 1920, 2400):
+            for angle in (1e-4, 3e-4, 6e-4):
+                shaft = Shaft(OUTRUNNER | {"ripple_at_input": 1}, rpm * RPM, angle=angle)
+                self.assertFalse(shaft.turn(250).seen & FAULT)
+
     def test_changes_of_speed(self):
         for acceleration in (0, 2, 50):
             shaft = Shaft(GIMBAL, 3, acceleration=acceleration).turn(10)
