@@ -10,7 +10,8 @@ namespace posctl {
 
 namespace {
 
-std::string trial_summary(const std::vector<Comparison>& results) {
+std::string trial_summary(const Trial& trial) {
+  const std::vector<Comparison>& results = trial.results;
   const auto least = [&](std::optional<double> SteadyFigures::*figure) {
     double db = kInfinity;
     for (const Comparison& result : results)
@@ -18,9 +19,12 @@ std::string trial_summary(const std::vector<Comparison>& results) {
           db, (result.position().steady.value_or(SteadyFigures{}).*figure).value_or(kInfinity));
     return db;
   };
-  std::string text = fmt::format("every check passes at {} speed{}, {}", results.size(),
-                                 results.size() == 1 ? "" : "s",
-                                 rpm({results.front().speed, results.back().speed}));
+  std::string text =
+      fmt::format("{} at {} speed{}, {}",
+                  trial.misses_requirement ? "a requirement is missed, but it does no harm"
+                                           : "every check passes",
+                  results.size(), results.size() == 1 ? "" : "s",
+                  rpm({results.front().speed, results.back().speed}));
   if (const double db = least(&SteadyFigures::reduction_db); std::isfinite(db))
     text += fmt::format("; the least reduction is {:.1f} dB", db);
   if (const double db = least(&SteadyFigures::reduction_vs_feedback_db); std::isfinite(db))
@@ -56,8 +60,8 @@ Designed run(const DesignJob& job) {
   made.warnings.insert(made.warnings.end(), trial.warnings.begin(), trial.warnings.end());
   std::vector<Fact> lines = facts(drive, *controller.law, figures);
   lines.push_back({"sensor", sensor_summary(controller.spec, trial.results)});
-  lines.push_back({"simulated", trial.results.empty() ? "not here: run posctl simulate"
-                                                      : trial_summary(trial.results)});
+  lines.push_back({"simulated",
+                   trial.results.empty() ? "not here: run posctl simulate" : trial_summary(trial)});
   write_controller(job.output, controller);
   return {made, figures, lines};
 }

@@ -31,7 +31,20 @@ struct Attempt {
   double speed;
   int periods = 0;  // none if it would take too long
   Comparison result = {};
+  std::string missed = {};  // a requirement that does not refuse the design
 };
+
+/// A range that the user did not ask for is only held to doing no harm. So is a law with fixed
+/// coefficients, which is not tuned to the requirements; but the user is told what it misses.
+void set_aside_requirements(Attempt& attempt, const Controller& controller) {
+  const bool asked = controller.spec.speed_range || attempt.speed == controller.spec.speed;
+  if (asked && !controller.law->nodes().empty()) return;
+  std::erase_if(attempt.result.checks, [&](const Check& check) {
+    if (check.source != Check::Source::requirement) return false;
+    if (asked && !check.passed) attempt.missed = describe(check);
+    return true;
+  });
+}
 
 void run_attempt(Attempt& attempt, const Controller& controller, const Drive& drive,
                  CompareOptions options) {
@@ -42,11 +55,7 @@ void run_attempt(Attempt& attempt, const Controller& controller, const Drive& dr
     if (periods == attempt.periods) break;
     options.run.periods = attempt.periods = periods;
     attempt.result = compare(controller, drive, {steady_scenario(attempt.speed)}, options).front();
-    // A range that the user did not ask for is only held to doing no harm.
-    if (!controller.spec.speed_range && attempt.speed != controller.spec.speed) {
-      std::erase_if(attempt.result.checks,
-                    [](const Check& check) { return check.source == Check::Source::requirement; });
-    }
+    set_aside_requirements(attempt, controller);
     if (attempt.result.passed()) break;
   }
 }
@@ -134,6 +143,13 @@ Trial try_through_range(const Controller& controller, const Drive& drive, const 
     trial.results.push_back(attempt.result);
   }
   refuse_failures(spec, trial.results);
+  const auto missing =
+      std::ranges::find_if(attempts, [](const Attempt& one) { return !one.missed.empty(); });
+  if (missing != attempts.end()) {
+    trial.misses_requirement = true;
+    trial.warnings.push_back(fmt::format("posctl simulate will fail at {}, with {}.",
+                                         rpm(missing->speed), missing->missed));
+  }
   if (!skipped.empty()) {
     trial.warnings.push_back(
         fmt::format("{} was not simulated, as a period there takes too many samples. Run posctl "

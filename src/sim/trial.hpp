@@ -9,6 +9,7 @@ namespace posctl {
 struct Trial {
   std::vector<Comparison> results;    ///< by rising speed
   std::vector<std::string> warnings;  ///< whatever was not checked, or only briefly
+  bool misses_requirement = false;    ///< of a law that is not held to them
 };
 
 /// Runs `position` and `off` in float for 100 periods: at both ends of `range`, at about one speed

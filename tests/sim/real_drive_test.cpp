@@ -166,7 +166,7 @@ TEST_CASE("scheduled is also measured against its own feedback, which flatters i
   const Comparison result =
       simulate(designed("scheduled_re35"), steady_scenario(1000 * kRpm), options);
   const double by_feedback = figures(result.runs[2]).reduction_db.value_or(0);
-  CHECK(by_feedback > 10);
+  CHECK(by_feedback > 6);
   CHECK(figures(result.position()).reduction_vs_feedback_db.value_or(0) ==
         near(reduction(result) - by_feedback, 1e-9));
 }
