@@ -132,7 +132,7 @@ class Outputs(Workspace):
             self.output("analysis", "analyze", code=1)
 
     def test_a_missing_misspelt_or_mistyped_field_is_rejected(self):
-        optional = {"J1_curve", "E", "file", "note", "reduction_db", "time"}
+        optional = {"J1_curve", "E", "file", "note", "reduction_db", "spec_checksum", "time"}
         optional_in = {"percentiles": {"ripple_rms", "settling_periods"}, "worst": {"ripple_rms"}}
         for kind, document in self.every_output("hinf"):
             validator = Draft202012Validator(SCHEMAS[kind])
