@@ -28,9 +28,9 @@ class Sketch(Emitted):
         self.emit(spec, "--target", "arduino")
         self.command("gcc", "-O1", "-c", "ctl/src/ctl.c")
         folders = ["-isystem", STAND_IN, "-Ictl/src", "-Ictl/examples/velocity"]
-        sources = [STAND_IN / "bench.cc", "ctl.o"]
+        sources = [STAND_IN / "bench.cc", "ctl.o", "-o", "bench"]
         warnings = [word for word in WARNINGS if word != "-Wdouble-promotion"]
-        self.command("g++", "-std=c++11", "-O1", *warnings, *folders, *flags, *sources, "-o", "bench")
+        self.command("g++", "-std=c++11", "-O1", *warnings, *folders, *flags, *sources)
 
     def bench(self, steps):
         self.printed = self.command("./bench", *steps.split()).stdout

@@ -82,7 +82,8 @@ class Formats(Table):
             with self.subTest(counts=counts, words=words):
                 report = self.table(measured(counts_per_rev=counts), *words)
                 right = wanted((np.arange(counts) + 0.5) * TURN / counts)
-                for found, truth, key in zip(self.look_up(range(counts)), right, ("input", "error")):
+                looked_up = self.look_up(range(counts))
+                for found, truth, key in zip(looked_up, right, ("input", "error")):
                     stated = report[f"{key}_table"]
                     self.assertAlmostEqual(share(found, truth) / stated["relative_error"], 1, 1)
                     self.assertAlmostEqual(max(abs(found - truth)) / stated["max_error"], 1, 1)
@@ -106,8 +107,10 @@ class Formats(Table):
 
     def test_csv(self):
         self.table(measured(), "--format", "csv", "--size", 512, "--scale", 3)
-        count, angle, inputs, errors = np.loadtxt(self.dir / "ctl_table.csv", delimiter=",", skiprows=1).T
-        np.testing.assert_allclose([count, angle / TURN * 4096], [np.arange(512) * 8] * 2, atol=1e-4)
+        rows = np.loadtxt(self.dir / "ctl_table.csv", delimiter=",", skiprows=1)
+        count, angle, inputs, errors = rows.T
+        np.testing.assert_array_equal(count, np.arange(512) * 8)
+        np.testing.assert_allclose(angle, count * TURN / 4096, atol=1e-7)
         np.testing.assert_allclose([inputs / 3, errors], wanted(angle + TURN / 8192), atol=1e-5)
 
     def test_odrive_adds_the_entry_below_its_estimate(self):
@@ -124,8 +127,10 @@ class Formats(Table):
     def test_moteus_interpolates_between_counts(self):
         report = self.table(measured(), "--format", "moteus", "--scale", 2)
         scale, *entries, last = [line.split() for line in self.text("ctl_moteus.cfg").splitlines()]
-        self.assertEqual((scale[:3], last), (["conf", "set", "motor.cogging_dq_scale"], ["conf", "write"]))
-        self.assertEqual([entry[2] for entry in entries], [f"motor.cogging_dq_comp.{i}" for i in range(1024)])
+        self.assertEqual(scale[:3], ["conf", "set", "motor.cogging_dq_scale"])
+        names = [["conf", "set", f"motor.cogging_dq_comp.{i}"] for i in range(1024)]
+        self.assertEqual([entry[:3] for entry in entries], names)
+        self.assertEqual(last, ["conf", "write"])
         values = np.array([int(entry[3]) for entry in entries])
         self.assertEqual(max(abs(values)), 127)
         counts = np.arange(0, 4096, 0.3)
@@ -165,7 +170,7 @@ class Limits(Table):
         self.assertEqual(self.table(measured())["warnings"], [])
 
     def test_refusals(self):
-        at_output = measured(error_orders=[1]) | {"disturbance": {"enters": "output"} | harmonics(RIPPLE)}
+        at_output = measured() | {"disturbance": {"enters": "output"} | harmonics(RIPPLE)}
         del at_output["plant"]["E"]
         for spec, line, text in [
             (measured(), "table --format odrive", "--scale.*N m"),
@@ -180,34 +185,46 @@ class Limits(Table):
             (gimbal(0) | {"disturbance": harmonics([(2.5, 1, 0)])}, "table", "no ripple"),
         ]:
             with self.subTest(line):
-                done = self.posctl("codegen", self.write("plant.json", spec), "--target", *line.split(), code=2)
+                self.write("plant.json", spec)
+                done = self.posctl("codegen", "plant.json", "--target", *line.split(), code=2)
                 self.assertRegex(done.stderr, text)
 
 
 class SmallChips(Table):
+    def instructions(self, level):
+        """In each call. QEMU logs each with its function, and there is no library to call."""
+        gcc = ["arm-none-eabi-gcc", "-mthumb", "-nostdlib"]
+        self.command(*gcc, "-mcpu=cortex-m0", level, *WARNINGS, "-c", "ctl_table.c")
+        board = ["-mcpu=cortex-m4", "-O1", "-T", BOARD / "board.ld", BOARD / "board.c"]
+        self.command(*gcc, *board, "main.c", "ctl_table.o", "-o", "image")
+        self.command(*QEMU, "-singlestep", "-d", "exec,nochain", "-D", "trace", "-kernel", "image")
+        functions = re.findall(r"^Trace .*\] (\w*)", self.text("trace"), re.M)
+        marks = "".join("x" if name.startswith("ctl_") else " " for name in functions)
+        return [len(call) for call in marks.split()]
+
     def test_a_look_up_is_at_most_60_instructions_on_a_cortex_m0(self):
-        """QEMU logs each instruction with its function. Nothing is linked that could be called."""
         (self.dir / "main.c").write_text(CALLS)
-        for counts, words in [(4096, []), (20000, ["--bits", 8, "--size", 999, "--scale", 4000]), (20000, [])]:
-            self.table(measured(counts_per_rev=counts), *words)
+        for counts, flags in [
+            (4096, ""),
+            (20000, ""),
+            (20000, "--size 2731"),
+            (20000, "--bits 8 --size 999 --scale 4000"),
+            (513, "--bits 8 --size 3067 --scale 40400"),
+        ]:
+            self.table(measured(counts_per_rev=counts), *flags.split())
             for level in ("-O2", "-Os"):
-                gcc = ["arm-none-eabi-gcc", "-mthumb", "-nostdlib"]
-                self.command(*gcc, "-mcpu=cortex-m0", level, *WARNINGS, "-c", "ctl_table.c")
-                board = ["-O1", "-T", BOARD / "board.ld", BOARD / "board.c"]
-                self.command(*gcc, "-mcpu=cortex-m4", *board, "main.c", "ctl_table.o", "-o", "image")
-                self.command(*QEMU, "-singlestep", "-d", "exec,nochain", "-D", "trace", "-kernel", "image")
-                functions = re.findall(r"^Trace .*\] (\w*)", self.text("trace"), re.M)
-                calls = "".join("x" if name.startswith("ctl_") else " " for name in functions).split()
+                calls = self.instructions(level)
                 self.assertEqual(len(calls), 38)
-                print(counts, words, level, max(map(len, calls)), "instructions")
-                self.assertLessEqual(max(map(len, calls)), 60)
+                print(f"{counts} counts {flags} {level}: {max(calls)} instructions")
+                self.assertLessEqual(max(calls), 60)
 
     def test_an_avr_keeps_the_tables_in_flash(self):
         for bits in (8, 16):
             report = self.table(measured(), "--bits", bits)
             self.command("avr-gcc", "-mmcu=atmega328p", "-Os", *WARNINGS, "-c", "ctl_table.c")
             listed = self.command("avr-size", "-A", "ctl_table.o").stdout
-            sizes = {name: int(size) for name, size in re.findall(r"^\.(\w+)\S* +(\d+)", listed, re.M)}
+            sections = re.findall(r"^\.(\w+)\S* +(\d+)", listed, re.M)
+            sizes = {name: int(size) for name, size in sections}
             self.assertEqual(sizes["progmem"], report["table_bytes"])
             self.assertEqual([sizes.get(name, 0) for name in ("data", "bss", "rodata")], [0, 0, 0])
 
@@ -226,7 +243,7 @@ class ClosedLoop(Table):
         (self.dir / "log.csv").write_text(self.command("./loop").stdout)
         self.posctl("identify", "log.csv", "--counts-per-rev", 4096, "-o", "plant.json")
         for bits in (8, 16):
-            self.posctl("codegen", "plant.json", "--target", "table", "--name", "ctl", "--bits", bits)
+            self.posctl(*"codegen plant.json --target table --name ctl --bits".split(), bits)
             self.build("-DTABLE", "ctl_table.c")
             for speed in (0.3, -0.3, 1):
                 self.assertGreaterEqual(self.reduction(speed), 15)
