@@ -37,7 +37,7 @@ def on_avr(folder: Path) -> SmallCost:
     run(folder, *compiler, "-c", "ctl.c")
     run(folder, *compiler, *SOURCES, "-o", "image.elf")
     # After a crash, simavr waits for a debugger.
-    simavr = ["timeout", "60", "simavr", "-m", "atmega328p", "-f", "16000000"]
+    simavr = ["timeout", "240", "simavr", "-m", "atmega328p", "-f", "16000000"]
     return cost(folder, "avr", run(folder, *simavr, "image.elf"))
 
 

@@ -9,17 +9,22 @@
 static ctl_state state;
 static volatile float reference;
 
+/* A calibration chooses the speed for itself. */
+static float set_point(void) {
+  return ctl_status(&state) & CTL_CALIBRATING ? ctl_calibration_speed(&state) : reference;
+}
+
 /* At each edge of the encoder. */
 void capture_handler(void) {
   const float speed = ctl_capture(&state, board_captured_ticks());
-  board_set_volts(ctl_step(&state, reference, speed));
+  board_set_volts(ctl_step(&state, set_point(), speed));
 }
 
-/* Once a turn. It ties a restored memory to the shaft. */
+/* Once a turn. It ties what was restored to the shaft. */
 void index_handler(void) { ctl_index(&state); }
 
 /* Always. It starts the shaft, which makes no edges at rest. */
-void timer_handler(void) { board_set_volts(ctl_timer(&state, reference, BOARD_TIMER_PERIOD)); }
+void timer_handler(void) { board_set_volts(ctl_timer(&state, set_point(), BOARD_TIMER_PERIOD)); }
 
 int drive_init(void) {
   ctl_saved saved;
@@ -32,7 +37,18 @@ int drive_init(void) {
   return restored;
 }
 
-void drive_set_speed(float rad_per_s) { reference = rad_per_s; }
+void drive_set_speed(float rad_per_s) {
+  disable_interrupts();
+  ctl_abandon_calibration(&state);
+  reference = rad_per_s;
+  enable_interrupts();
+}
+
+void drive_calibrate(void) {
+  disable_interrupts();
+  ctl_calibrate(&state);
+  enable_interrupts();
+}
 
 void drive_set_learning(int on) {
   disable_interrupts();

@@ -1,4 +1,5 @@
-/* Tests the controller, starts the motor, learns its ripple, and keeps that over a power cycle. */
+/* Tests the controller. At the first boot it calibrates the sensor, learns the ripple and saves
+ * both; at the second it restores them. */
 #include "board.h"
 #include "ctl_selftest.h"
 #include "drive.h"
@@ -12,9 +13,9 @@ static int check(const char* what, int passed) {
   return passed;
 }
 
-/* Waits for up to 10 s, until of the bits in `mask` just those in `wanted` are set. */
+/* Waits for up to 60 s, until of the bits in `mask` just those in `wanted` are set. */
 static int wait_for(unsigned mask, unsigned wanted) {
-  for (int i = 0; i < 1000; ++i) {
+  for (int i = 0; i < 6000; ++i) {
     board_run(0.01f);
     if ((drive_status() & mask) == wanted) return 1;
   }
@@ -41,8 +42,14 @@ int main(void) {
   if (!check("timer period", BOARD_TIMER_PERIOD <= CTL_TIMER_PERIOD)) return 1;
 
   if (!check("empty store refused", !drive_init())) return 1;
+  drive_set_speed(kSpeed);
+  drive_calibrate();
+  wait_for(CTL_CALIBRATING, 0);
+  if (!check("calibrated", (drive_status() & (CTL_CALIBRATED | CTL_FAULT)) == CTL_CALIBRATED)) {
+    return 1;
+  }
+
   drive_set_compensation(0);
-  if (!start()) return 1;
   const float before = measure("ripple, compensation off: ");
 
   drive_set_compensation(1);
@@ -53,6 +60,7 @@ int main(void) {
 
   board_cycle_power();
   if (!check("memory restored", drive_init())) return 1;
+  if (!check("calibration restored", (drive_status() & CTL_CALIBRATED) != 0)) return 1;
   drive_set_learning(0); /* to show that the stored memory alone removes the ripple */
   if (!start()) return 1;
   const float restored = measure("ripple, restored and frozen: ");

@@ -1,9 +1,9 @@
-/* The motor of plant.json, its encoder and two timers, in simulated time. They raise real
+/* The motor of plant.json, its wheel and two timers, in simulated time. They raise real
  * interrupts. */
 #include "board.h"
 #include "startup.h"
 
-enum { EDGES = 64, INDEX_EDGE = 10, TICKS_PER_STEP = 500, STORE_BYTES = 512 };
+enum { EDGES = 64, INDEX_EDGE = 10, TICKS_PER_STEP = 500, STORE_BYTES = 1024 };
 static const float kStep = TICKS_PER_STEP / 25e6f;
 static const float kEdgeAngle = 6.2831853f / EDGES;
 
@@ -37,16 +37,24 @@ static float sine(float turns) {
   return x * (1 - x * x / 6 * (1 - x * x / 20 * (1 - x * x / 42)));
 }
 
+/* How far past its place an edge comes, in pitches: the wheel is off centre, and each tooth is a
+ * little off too. Together they stay within the 0.1 degrees of plant.json. */
+static float misplacement(int32_t number) {
+  const int32_t tooth = number % EDGES;
+  return 0.008f * sine((float)tooth / EDGES + 0.3f) + 0.001f * (float)(tooth * tooth * 7 % 19 - 9);
+}
+
 static void step(void) {
-  const float turns = ((float)edge + fraction) / EDGES;
+  const float turns = ((float)(edge + EDGES) + fraction) / EDGES;
   const float ripple = 0.1f * sine(turns) + 0.2f * sine(4 * turns);
   speed += kStep / 0.02f * (25 * (volts + ripple) - speed);
   if (speed < 0) speed = 0; /* friction holds it */
 
   const float before = fraction;
   fraction += speed * kStep / kEdgeAngle;
-  if (fraction >= 1) {
-    captured = ticks + (uint32_t)(TICKS_PER_STEP * (1 - before) / (fraction - before));
+  const float next = 1 + misplacement(edge + 1);
+  if (fraction >= next) {
+    captured = ticks + (uint32_t)(TICKS_PER_STEP * (next - before) / (fraction - before));
     fraction -= 1;
     edge = (edge + 1) % EDGES;
     raise_interrupt(CAPTURE_IRQ);

@@ -85,7 +85,9 @@ Design design(const PlantFile& spec) {
   const std::optional<Range> chosen = spec.speed_range ? spec.speed_range : made.speeds;
   Range valid = chosen ? *chosen : with_margin(drive, *made.law, stable);
   if (spec.method.by_angle()) valid = without_wrapping(drive, valid);
-  const Controller controller{spec, std::move(made.law), valid, design_start(drive, valid)};
+  // Firmware is built around the start-up loop's tick, so the margins do not shorten it.
+  const StartLaw start = design_start(drive, chosen.value_or(stable.range));
+  const Controller controller{spec, std::move(made.law), valid, start};
   if (spec.method.by_angle()) check_calibration(controller);
   return {controller, stable, made.warnings, made.speeds.has_value()};
 }

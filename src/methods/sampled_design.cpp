@@ -36,7 +36,7 @@ Range without_wrapping(const Drive& drive, Range valid_speeds) {
       fmt::format("{} bits at {} Hz wrap in {}, and at {} the edges are {} apart", timer.timer_bits,
                   figure(timer.timer_rate, 9), seconds(wrap_time), rpm(slowest),
                   seconds(widest / slowest)),
-      fmt::format("Use a timer of {} bits, or divide its clock down to {} Hz, or stay above {}.",
+      fmt::format("Use a timer of {} bits, or divide its clock to under {} Hz, or stay above {}.",
                   timer.timer_bits + std::ceil(std::log2(least / slowest)),
                   figure(timer.timer_rate * slowest / least, 3), rpm(least)));
 }

@@ -14,7 +14,7 @@ enum {
 
 /* Factors on the ripple's energy. */
 #define POSCTL_HARM POSCTL_REAL(1.5)     /* over that without compensation: 1.8 dB */
-#define POSCTL_RELAPSE POSCTL_REAL(16.0) /* over the least that has been seen: 12 dB */
+#define POSCTL_RELAPSE POSCTL_REAL(16.0) /* over the least in two periods so far: 12 dB */
 #define POSCTL_GROWING POSCTL_REAL(2.0)  /* over the period before: two strikes */
 #define POSCTL_DYING POSCTL_REAL(0.7)    /* under the period before: no strike */
 /* Under what is allowed, for POSCTL_CONVERGED: that leaves 1 dB of the 1.8. */
@@ -25,7 +25,8 @@ enum {
 /* Stands for the ripple of a period in which the memory was implausibly large. */
 #define POSCTL_WORST_RIPPLE POSCTL_REAL(1e30)
 
-/* With nothing learned, the first period shows the ripple without compensation. */
+/* With nothing learned, the first period shows the ripple without compensation, as if it were the
+ * end of a trial. The review at its start has nothing to measure yet. */
 POSCTL_COLD POSCTL_LOCAL void posctl_restart_guard(posctl_state* s, bool memory_is_empty) {
   posctl_restart_period(s);
   posctl_set_mode(s, POSCTL_MODE_TRIAL, false);
@@ -34,7 +35,7 @@ POSCTL_COLD POSCTL_LOCAL void posctl_restart_guard(posctl_state* s, bool memory_
   s->allowed_ripple = posctl_harmless_ripple(s);
   s->period_reference = s->reference;
   s->strikes = 0;
-  s->trial_periods = memory_is_empty ? 2u : 0u;
+  s->trial_periods = memory_is_empty ? 3u : 0u;
   s->probation_periods = 0;
 }
 
@@ -96,7 +97,7 @@ POSCTL_LOCAL void posctl_excuse_set_point(posctl_state* s) {
 
 POSCTL_LOCAL void posctl_update_allowance(posctl_state* s) {
   if (s->trial_periods == 0u) {
-    const posctl_real relapse = POSCTL_RELAPSE * s->ripple;
+    const posctl_real relapse = POSCTL_RELAPSE / 2 * (s->ripple + s->ripple_before);
     if (relapse < s->allowed_ripple) {
       s->allowed_ripple = relapse;
     }

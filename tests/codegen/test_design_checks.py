@@ -37,6 +37,13 @@ class Refusals(Emitted):
         there = case("paper", speed_range=[lowest * 1.001, 1000 * RPM], uncertainty={"gain": 0.2})
         self.design(there, "--no-simulate")
 
+    def test_how_fast_it_learns_does_not_depend_on_the_design_speed(self):
+        first, second = (
+            self.design(case("scheduled_pmsm", speed=speed), "--no-simulate")["schedule"]
+            for speed in ("1000 rpm", "200 rpm")
+        )
+        self.assertEqual(first, second)
+
     def test_an_edited_spec(self):
         encoder = case("harmonic_d5065")["sensor"] | {"counts_per_rev": 4096}
         edits = [{"period": 12.566370614359172}, {"plant": {"num": [1], "den": [1, 1]}}]

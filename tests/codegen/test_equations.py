@@ -113,7 +113,7 @@ class Equations(Emitted):
                     # Its input is 4000 times its speed's ripple, and so is the input's rounding.
                     if (name, precision) != ("window_pair_large", "float"):
                         self.assertLess(of_speed, tolerance)
-                    self.assertEqual("ctl_slide" in self.text("ctl.c"), name.startswith("window"))
+                    self.assertEqual("real ctl_slide(" in self.text("ctl.c"), name.startswith("window"))
 
     def test_the_cases(self):
         self.assert_equal_in_both_precisions(hinf_cases(), single=2e-4)
