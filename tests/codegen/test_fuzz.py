@@ -21,6 +21,7 @@ PLANTS = [
     (case("paper", sensor=WHEEL), "float"),
     (case("scheduled_re35", sensor=WHEEL | {"missing_edges": 2}, samples_per_period=32), "float"),
     (case("harmonic_d5065"), "float"),
+    (case("harmonic_d5065", sensor=ABSOLUTE | {"accuracy": "0.2 deg"}), "float"),
     (case("harmonic_d5065", sensor=ABSOLUTE, actuator={"min": -3, "max": 20}), "float"),
 ]
 
