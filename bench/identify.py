@@ -9,7 +9,6 @@ import json
 import math
 import os
 import random
-import resource
 import subprocess
 import sys
 import tempfile
@@ -19,8 +18,8 @@ from typing import Any
 os.environ["OMP_NUM_THREADS"] = "1"
 
 import numpy as np
-from run import POSCTL, megabytes, table
-from scipy import optimize, signal
+from run import POSCTL, table
+from scipy import optimize, signal  # type: ignore[import]
 
 TICK, COUNTS = 125e-6, 8192
 GAIN, DAMPING, LAG, FRICTION = 306.3, 2.0, 1e-3, 0.2  # and a dead time of two ticks
@@ -71,7 +70,7 @@ def scipy_fit(path: str) -> list[float]:
         return signal.lfilter(taps, poles, x)[2000:]  # less the filter's own start
 
     def waves(orders: Any, angle: Any) -> list[Any]:
-        return [wave(h * angle) for h in orders for wave in (np.sin, np.cos)]
+        return [wave for h in orders for wave in (np.sin(h * angle), np.cos(h * angle))]
 
     def solve(milliseconds: Any, columns: Any) -> Any:
         lag, delay = milliseconds * 1e-3
@@ -99,24 +98,22 @@ def scipy_fit(path: str) -> list[float]:
     return [found[0], lags.sum(), found[1] / found[0], math.hypot(*found[3:5]) / found[0], math.hypot(*found[-4:-2])]
 
 
-def cpu_seconds(*words: object, repeats: int = 3) -> tuple[float, Any]:
-    times = []
-    for _ in range(repeats):
-        before = resource.getrusage(resource.RUSAGE_CHILDREN)
-        done = subprocess.run([str(word) for word in words], capture_output=True, text=True, check=True)
-        after = resource.getrusage(resource.RUSAGE_CHILDREN)
-        times.append(after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime)
-    return min(times), json.loads(done.stdout)
+def cost(*words: object) -> tuple[float, float, Any]:
+    """A program's CPU seconds, its peak megabytes, and the JSON that it prints."""
+    command = ["/usr/bin/time", "-f", "%U %S %M", *map(str, words)]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    user, system, kilobytes = map(float, done.stderr.split()[-3:])
+    return user + system, kilobytes / 1024, json.loads(done.stdout)
 
 
 def main() -> None:
     ours = (POSCTL, "identify", "--counts-per-rev", COUNTS, "--json")
     write_log("minute.csv", 60)
-    seconds, found = cpu_seconds(*ours, "minute.csv")
+    seconds, memory, found = cost(*ours, "minute.csv")
     value = {name: one["value"] for name, one in found["parameters"].items()}
     figures = [value["acceleration"], 1e3 * (value["lag"] + value["delay"]), value["friction"]]
     figures += [found["ripple"][0]["amplitude"], found["sensor_error"][0]["amplitude"]]
-    peer_seconds, peer = cpu_seconds(sys.executable, Path(__file__).resolve(), "minute.csv")
+    peer_seconds, _, peer = cost(sys.executable, Path(__file__).resolve(), "minute.csv")
     rows = [
         ("true", "", [GAIN, 1e3 * (LAG + 2 * TICK), FRICTION, RIPPLE[7][0], ERROR[1][0]]),
         ("posctl", f"{seconds:.2f}", figures),
@@ -124,16 +121,15 @@ def main() -> None:
     ]
     table(
         "a minute at 8 kHz | CPU, s | acceleration | lag + dead time, ms | friction | order 7 | sensor's order 1, rad",
-        [f"{name} | {cost} | " + " | ".join(f"{x:.4g}" for x in values) for name, cost, values in rows],
+        [f"{name} | {time} | " + " | ".join(f"{x:.4g}" for x in values) for name, time, values in rows],
     )
     write_log("long.csv", 600)
-    longer, _ = cpu_seconds(*ours, "long.csv", repeats=1)
-    memory = [megabytes(*ours, name) for name in ("minute.csv", "long.csv")]
+    longer, larger, _ = cost(*ours, "long.csv")
     table(
         "rows | CPU, s | peak memory, MB",
         [
-            f"480,000 | {seconds:.2f} | {memory[0]:.0f}",
-            f"4,800,000 | {longer:.1f} ({longer / seconds:.1f} times) | {memory[1]:.0f} ({memory[1] / memory[0]:.1f} times)",
+            f"480,000 | {seconds:.2f} | {memory:.0f}",
+            f"4,800,000 | {longer:.1f} ({longer / seconds:.1f} times) | {larger:.0f} ({larger / memory:.1f} times)",
         ],
     )
 

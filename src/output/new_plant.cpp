@@ -48,7 +48,7 @@ std::string assumed_loop(const Identification& drive, double tick, double filter
 Setting add_on(const Identification& drive, const Log& log, bool has_ripple) {
   // A log may be slower than its loop, which is surely faster than the shaft.
   const double tick =
-      std::min(drive.step, drive.time_constant ? drive.time_constant->value / 5 : kInfinity);
+      drive.time_constant ? std::min(drive.step, drive.time_constant->value / 5) : drive.step;
   const double filter_time = 4 * tick;
   std::string sensor = log.counts_per_rev
                            ? fmt::format("\"counts_per_rev\": {},", *log.counts_per_rev)

@@ -214,7 +214,7 @@ LeastSquares linearise(const Record& record, const Periodic& periodic, const Mod
 
   for (int k = 0; k < rows; ++k) {
     const PeriodicRow& here = periodic[k];
-    const int direction = record.rows[k].direction;
+    const std::int8_t direction = record.rows[k].direction;
     shaft.enter(k);
     filter.enter(k, shaft);
     const double error = row.back() = filter.track(
