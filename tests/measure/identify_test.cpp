@@ -205,6 +205,16 @@ TEST_CASE("one step that is already on in the first row") {
   CHECK(codes(found.unsettled) == "friction ripple");
 }
 
+TEST_CASE("a ripple that passes the lag enters at the input, and is no error of the sensor") {
+  LoggedDrive drive;
+  drive.lag = 4e-3;
+  drive.input_ripple = {{7, 0.4, 2}, {14, 0.3, -1}};
+  const Identification found = identified(drive.log());
+  CHECK(!found.states);
+  CHECK(found.sensor_error.empty());
+  check_terms(found.ripple, drive.input_ripple, 0.02);
+}
+
 TEST_CASE("an order that is not whole") {
   LoggedDrive drive;
   drive.speeds = {20, 60};

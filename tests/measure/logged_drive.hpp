@@ -24,6 +24,7 @@ struct LoggedDrive {
   double second_mass = 0;
   double spring_rate = 0;  ///< rad/s at which that mass rings with the first held still
   std::vector<Harmonic> ripple;
+  std::vector<Harmonic> input_ripple;  ///< before the lag
   std::vector<Harmonic> sensor_error;
   double counts = 8192;
   double noise = 0.4;  ///< counts
@@ -65,7 +66,7 @@ struct LoggedDrive {
       out.input.push_back(kp * (reference - filtered) + integral + step);
       for (int i = 0; i < kSubsteps; ++i) {
         double u = out.input[std::max(0, k * kSubsteps + i - delay_substeps) / kSubsteps];
-        u += curve * u * std::abs(u);
+        u += curve * u * std::abs(u) + waveform(input_ripple, kTwoPi, angle + speed * h / 2);
         const double closed = lag > 0 ? -std::expm1(-h / lag) : 1;
         const double mean = u - (u - torque) * lag / h * closed;
         torque += (u - torque) * closed;

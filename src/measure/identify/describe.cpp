@@ -45,7 +45,7 @@ Identification describe(const Fit& fit, const LeastSquares& sums, const OrderRea
   Identification result;
   result.form = form_of(model);
   result.model = model.transfer_function();
-  if (model.has[kLag]) result.states = model.state_space();
+  if (model.has[kLag] && !model.ripple_at_input) result.states = model.state_space();
   result.acceleration = plain(kGain);
   if (model.has[kDamping] || model.mode_alone) {
     result.gain = measure(estimate, [](const Model& m) {

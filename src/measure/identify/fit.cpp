@@ -54,6 +54,7 @@ Pins with_lag_held(const Model& model, Pins pins, int unknowns) {
 }
 
 bool same_terms(const Model& a, const Model& b) {
+  if (a.ripple_lag() != b.ripple_lag()) return false;
   return std::ranges::equal(a.terms, b.terms, [](const Term& x, const Term& y) {
     return x.of_sensor == y.of_sensor && x.order == y.order && x.sine == y.sine &&
            x.cosine == y.cosine;
@@ -79,14 +80,14 @@ double Estimate::interval(const std::function<double(const Model&)>& quantity) c
 }
 
 Fit::Fit(Record& record, Model model)
-    : record_(&record), model_(std::move(model)), periodic_(periodic_part(record, model_.terms)) {}
+    : record_(&record), model_(std::move(model)), periodic_(periodic_part(record, model_)) {}
 
 Likelihood Fit::likelihood(Errors* errors) const {
   return identification::likelihood(*record_, periodic_, model_, errors);
 }
 
 void Fit::replace(Model model) {
-  if (!same_terms(model, model_)) periodic_ = periodic_part(*record_, model.terms);
+  if (!same_terms(model, model_)) periodic_ = periodic_part(*record_, model);
   model_ = std::move(model);
 }
 
@@ -96,7 +97,7 @@ void Fit::calm_angles() {
   likelihood(&errors);
   for (int k = 0; k < count(errors.noise); ++k)
     record_->rows[k].angle = record_->rows[k].reading - errors.noise[k];
-  periodic_ = periodic_part(*record_, model_.terms);
+  periodic_ = periodic_part(*record_, model_);
 }
 
 LeastSquares Fit::linearise_dynamics(Model other) const {

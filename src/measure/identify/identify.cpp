@@ -65,6 +65,23 @@ Record choose_reading(std::span<const Log> logs, bool prefer_speed) {
   return make_record(logs, !fit_speed);
 }
 
+/// A ripple that passes the lag shrinks with the speed, which a torque can only mimic with a false
+/// error of the sensor. So each term counts against a fit as much as it took to be admitted.
+void place_ripple(Fit& fit, const OrderReach& reach) {
+  if (!fit.model().has[kLag] || fit.model().terms.empty() || !reach.sensor) return;
+  const auto cost = [](const Fit& one) {
+    return one.likelihood().deviance + kClear * count(one.model().terms);
+  };
+  Model model = fit.model();
+  model.ripple_at_input = true;
+  Fit other = fit;
+  other.replace(model);
+  other.refine();
+  if (cost(other) > cost(fit) + kClear) return;
+  settle_orders(other, reach);
+  if (cost(other) < cost(fit) - kClear) fit = std::move(other);
+}
+
 /// The form of the model, and a first fit, from an excerpt.
 Model first_model(const Record& whole, OrderReach reach, const LogProgress& progress) {
   Record record = excerpt(whole, kExcerptRows);
@@ -86,6 +103,7 @@ Model first_model(const Record& whole, OrderReach reach, const LogProgress& prog
   drop_needless(fit, std::move(sums), {kFriction});  // Without it, the rows at rest count too.
   extend_dynamics(fit);
   if (fit.model().has[kModeFrequency]) settle_orders(fit, reach);
+  place_ripple(fit, reach);
   return fit.model();
 }
 

@@ -51,6 +51,8 @@ struct Model {
   std::array<double, kParameters> value{};
   std::bitset<kParameters> has;  ///< Only these are fitted.
   bool mode_alone = false;
+  /// The ripple adds to u and not to i, as a current sensor's error does: it passes the lag too.
+  bool ripple_at_input = false;
   std::vector<Term> terms;
   /// rad/s. Below it unknown torques outweigh the noise of the reading.
   double noise_corner = 0;
@@ -67,6 +69,8 @@ struct Model {
 
   /// Two lags that are about equal can trade time with hardly any effect, so one has to be held.
   bool lags_coincide() const { return std::abs(value[kLag] * value[kDamping] - 1) < 0.2; }
+
+  double ripple_lag() const { return ripple_at_input ? value[kLag] : 0; }
 
   /// Those that it has, in order.
   std::vector<Parameter> parameters() const;

@@ -10,9 +10,7 @@ constexpr int kRounds = 10;
 constexpr int kSensorOrders = 32;
 /// Orders that are always tried: a magnet's errors, which also blur every high order of the ripple.
 constexpr int kUsualOrders = 4;
-/// Noise passes a chi-square of 2 degrees once in exp(x / 2) tries: here once in 500 000, and once
-/// in 500 million for the many more orders that are not whole.
-constexpr double kClear = 26;
+/// Once in 500 million, for the many more orders that are not whole.
 constexpr double kClearFraction = 40;
 /// A term this far below the largest of its kind is of no use, and may be the model's own error.
 constexpr double kTrifle = 0.01;

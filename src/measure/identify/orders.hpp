@@ -9,6 +9,10 @@
 
 namespace posctl::identification {
 
+/// The chi-square that a term must reach. Noise, with 2 degrees, passes x once in exp(x / 2) tries:
+/// here once in 500 000.
+constexpr double kClear = 26;
+
 /// What a record can show.
 struct OrderReach {
   int highest = 0;         ///< 0 with under two turns

@@ -8,11 +8,13 @@ Phasors::Phasors() {
   for (int i = 0; i < kCells; ++i) table_[i] = std::polar(1.0, i * kTwoPi / kCells);
 }
 
-Periodic periodic_part(const Record& record, const std::vector<Term>& terms) {
+Periodic periodic_part(const Record& record, const Model& model) {
+  RippleLag lag(model);
+  double lagged = 0;
   const Phasors phasor;
   std::vector<Term> errors;
   std::vector<Term> ripples;
-  std::ranges::partition_copy(terms, std::back_inserter(errors), std::back_inserter(ripples),
+  std::ranges::partition_copy(model.terms, std::back_inserter(errors), std::back_inserter(ripples),
                               &Term::of_sensor);
   std::vector<Complex> last(ripples.size());
   Periodic periodic(record.rows.size());
@@ -47,6 +49,8 @@ Periodic periodic_part(const Record& record, const std::vector<Term>& terms) {
       out.ripple.rise += value_at(term, line.rise);
       out.stiffness += term.order * slope_at(term, line.mean());
     }
+    lag.enter(record, k);
+    out.ripple = lag(lagged, out.ripple);
   }
   return periodic;
 }

@@ -44,6 +44,35 @@ inline double slope_at(const Term& term, Complex phasor) {
   return term.sine * phasor.real() - term.cosine * phasor.imag();
 }
 
+/// Model::ripple_lag(), for any number of signals, each with its own state.
+class RippleLag {
+ public:
+  explicit RippleLag(const Model& model) : lag_(model.ripple_lag()) {}
+
+  void enter(const Record& record, int k) {
+    active_ = lag_ > 0 && !record.rows[k].begins;
+    if (!active_) return;
+    h_ = record.rows[k].time - record.rows[k - 1].time;
+    step_ = {-1 / lag_, h_};
+  }
+
+  /// The moments of x follow from lag x' + x = f.
+  Line<double> operator()(double& x, Line<double> f) const {
+    if (!active_) return f;
+    const double before = x;
+    x = step_.next(x, {f.start / lag_, f.rise / lag_});
+    const double mean = f.mean() - lag_ * (x - before) / h_;
+    const double rise = f.rise - 12 * lag_ * ((x + before) / 2 - mean) / h_;
+    return {mean - rise / 2, rise};
+  }
+
+ private:
+  double lag_;
+  bool active_ = false;
+  double h_ = 0;
+  Step<double> step_;
+};
+
 struct PeriodicRow {
   double angle = 0;      ///< without the sensor's error
   double reading = 0;    ///< likewise
@@ -53,6 +82,6 @@ struct PeriodicRow {
 using Periodic = std::vector<PeriodicRow>;
 
 /// A logged speed is taken to come from the sensor that gives the angle.
-Periodic periodic_part(const Record& record, const std::vector<Term>& terms);
+Periodic periodic_part(const Record& record, const Model& model);
 
 }  // namespace posctl::identification

@@ -207,6 +207,8 @@ LeastSquares linearise(const Record& record, const Periodic& periodic, const Mod
   const Phasors phasor;
   std::vector<Motion> motions(unknowns + 1);
   std::vector<Complex> last(model.terms.size());
+  RippleLag lag(model);
+  Vector lagged(unknowns);
   Vector row(unknowns + 1);
   Vector batch;
   const int rows = count(record.rows);
@@ -231,6 +233,7 @@ LeastSquares linearise(const Record& record, const Periodic& periodic, const Mod
       row[column] = (filter.track(other, motions[column], a, here.reading) - error) * per_nudge;
       ++column;
     }
+    lag.enter(record, k);
     const bool begins = record.rows[k].begins;
     const double turned = begins ? 0 : here.angle - periodic[k - 1].angle;
     for (int i = 0; i < count(model.terms); ++i) {
@@ -248,10 +251,13 @@ LeastSquares linearise(const Record& record, const Periodic& periodic, const Mod
         add({pull.real(), 0}, read.real());
         continue;
       }
-      add({line.start.imag(), line.rise.imag()}, 0);
-      add({line.start.real(), line.rise.real()}, 0);
-      if (!term.whole())
-        add({here.angle * slope_at(term, line.start), here.angle * slope_at(term, line.rise)}, 0);
+      add(lag(lagged[column], {line.start.imag(), line.rise.imag()}), 0);
+      add(lag(lagged[column], {line.start.real(), line.rise.real()}), 0);
+      if (!term.whole()) {
+        add(lag(lagged[column],
+                {here.angle * slope_at(term, line.start), here.angle * slope_at(term, line.rise)}),
+            0);
+      }
     }
     if (filter.counts()) {
       batch.insert(batch.end(), row.begin(), row.end());
