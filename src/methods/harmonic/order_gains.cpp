@@ -141,9 +141,11 @@ double OrderGains::rate(int index, double speed) const {
 
   const double ripple = law_.ripples[index];
   const double ticks = spec_.period / speed * spec_.loop().rate;
-  // Of a tick's count. With x < 1 counts in a tick, the rounding only moves each edge by up to x.
-  const double variance =
-      std::min(1.0, speed / spec_.count_speed()) / 12 + std::pow(spec_.encoder().noise, 2);
+  // Of a tick's count. With x < 1 counts in a tick, the rounding only moves each edge by up to x,
+  // provided that the filter for this order smooths the counts' own steps away.
+  const bool smoothed = order * kSmoothCounts <= spec_.counts_per_period();
+  const double rounding = smoothed ? std::min(1.0, speed / spec_.count_speed()) : 1;
+  const double variance = rounding / 12 + std::pow(spec_.encoder().noise, 2);
   const double noise = std::pow(torque_per_count(order, speed), 2) * 4 * variance / ticks;
   const double result = std::min(kFastest * order_spacing(law_.orders, index),
                                  HarmonicController::kNoiseShare * ripple * ripple / noise);
