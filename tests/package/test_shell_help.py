@@ -46,7 +46,7 @@ class ShellHelp(Installed):
         self.assertEqual(self.complete("init", "--method", "h"), ["harmonic", "hinf"])
         self.assertEqual(self.complete("codegen", "--precision", ""), ["double", "float"])
         self.assertEqual(self.complete("codegen", "--target", "=", "j"), ["json"])
-        self.assertEqual(self.complete("codegen", "--target", "="), ["c", "json"])
+        self.assertEqual(self.complete("codegen", "--target", "="), ["arduino", "c", "json", "table"])
         self.assertEqual(self.complete("codegen", "-o", "m"), ["moved here"])
         self.assertEqual(self.complete("design", "my"), ["my plant.json"])
         self.assertEqual(self.complete("design", "--json", "my"), ["my plant.json"])
