@@ -122,7 +122,9 @@ static void spell(ctl_real* reference) {
 #ifndef CTL_TICK_RATE
     /* The steps around the end of a period are the longest, so they are made as common for any L.
      * So are the guard's verdicts. */
-    if (draw(4) == 0u) state.angle = (int32_t)((CTL_MEMORY - 1 + draw(11)) % CTL_MEMORY);
+    if (draw(4) == 0u) state.angle = (int32_t)((CTL_MEMORY - 1 + draw(13)) % CTL_MEMORY);
+    if (draw(64) == 0u) state.large_periods = (uint_least8_t)draw(9);
+    if (draw(64) == 0u) state.memory_size = 1e20f;
     if (draw(64) == 0u) state.strikes = (uint_least8_t)draw(8);
 #endif
 #ifdef CTL_TAPS

@@ -7,6 +7,7 @@
  * few periods without compensation, which measure what is allowed. If the compensation then earns
  * its strikes again, it is the cause, and is switched off for good. */
 enum {
+  POSCTL_LARGE_PERIODS = 8,     /* a load step can make the memory implausibly large for fewer */
   POSCTL_MAX_STRIKES = 6,       /* a load step earns 4 at most: two periods of growth */
   POSCTL_TRIAL_PERIODS = 5,     /* one to fade out, one to settle, two to measure, one to fade in */
   POSCTL_PROBATION_PERIODS = 17 /* from the start of a trial: time for twice the strikes after it */
@@ -16,7 +17,7 @@ enum {
 #define POSCTL_HARM POSCTL_REAL(1.5)     /* over that without compensation: 1.8 dB */
 #define POSCTL_RELAPSE POSCTL_REAL(16.0) /* over the least in two periods so far: 12 dB */
 #define POSCTL_GROWING POSCTL_REAL(2.0)  /* over the period before: two strikes */
-#define POSCTL_DYING POSCTL_REAL(0.7)    /* under the period before: no strike */
+#define POSCTL_DYING POSCTL_REAL(0.7)    /* under the period before: a strike less */
 /* Under what is allowed, for POSCTL_CONVERGED: that leaves 1 dB of the 1.8. */
 #define POSCTL_CONVERGED_MARGIN POSCTL_REAL(1.2)
 
@@ -35,13 +36,15 @@ POSCTL_COLD POSCTL_LOCAL void posctl_restart_guard(posctl_state* s, bool memory_
   s->allowed_ripple = posctl_harmless_ripple(s);
   s->period_reference = s->reference;
   s->strikes = 0;
+  s->large_periods = 0;
+  s->memory_size = 0;
   s->trial_periods = memory_is_empty ? 3u : 0u;
   s->probation_periods = 0;
 }
 
 /* Whether there is any sign of harm. */
 POSCTL_LOCAL bool posctl_in_doubt(const posctl_state* s) {
-  return s->strikes != 0u || s->probation_periods != 0u ||
+  return s->strikes != 0u || s->large_periods != 0u || s->probation_periods != 0u ||
          POSCTL_CONVERGED_MARGIN * s->ripple > s->allowed_ripple;
 }
 
@@ -60,18 +63,29 @@ POSCTL_LOCAL void posctl_record_period(posctl_state* s) {
   posctl_watch(s, true, 0);
 }
 
-/* A memory that copies the sensor's error does harm that the sensor cannot show; only its size
- * gives it away. The shift of its mean counts in its favour, so that a changing load does not. */
-POSCTL_LOCAL void posctl_weigh_memory(posctl_state* s) {
+/* The shift of the memory's mean counts against its size, so that a changing load does not add to
+ * it. */
+POSCTL_LOCAL void posctl_measure_memory(posctl_state* s) {
   const posctl_real shift = s->memory_sum * (1 / (posctl_real)POSCTL_MEMORY);
-  const posctl_real energy = POSCTL_MAC(s->memory_energy, -2 * shift, s->memory_sum);
-  const posctl_real limit = posctl_plausible_rms(s);
-  if (energy > (posctl_real)POSCTL_MEMORY * limit * limit) {
-    s->ripple = POSCTL_WORST_RIPPLE;
-  }
+  s->memory_size = POSCTL_MAC(s->memory_energy, -2 * shift, s->memory_sum);
   s->level += shift;
   s->memory_sum = 0;
   s->memory_energy = 0;
+}
+
+/* A memory that copies the sensor's error does harm that the sensor cannot show; only its size
+ * gives it away. A trial does not start the count again. */
+POSCTL_LOCAL void posctl_weigh_memory(posctl_state* s) {
+  const posctl_real limit = posctl_plausible_rms(s);
+  if (s->memory_size <= (posctl_real)POSCTL_MEMORY * limit * limit) {
+    if (s->probation_periods == 0u) {
+      s->large_periods = 0;
+    }
+  } else if (s->large_periods < POSCTL_LARGE_PERIODS) {
+    ++s->large_periods;
+  } else {
+    s->ripple = POSCTL_WORST_RIPPLE;
+  }
 }
 
 POSCTL_LOCAL void posctl_count_strikes(posctl_state* s) {
@@ -83,7 +97,9 @@ POSCTL_LOCAL void posctl_count_strikes(posctl_state* s) {
       ++s->strikes;
     }
   } else {
-    /* It is dying away. */
+    if (s->strikes != 0u) {
+      --s->strikes;
+    }
   }
 }
 

@@ -24,6 +24,7 @@ enum {
   POSCTL_FIND_TRIM,
   POSCTL_APPLY_TRIM,
   POSCTL_RECORD_PERIOD,
+  POSCTL_MEASURE_MEMORY,
   POSCTL_WEIGH_MEMORY,
   POSCTL_COUNT_STRIKES,
   POSCTL_EXCUSE_SET_POINT,
@@ -53,6 +54,9 @@ POSCTL_LOCAL void posctl_review(posctl_state* s) {
         break;
       case POSCTL_RECORD_PERIOD:
         posctl_record_period(s);
+        break;
+      case POSCTL_MEASURE_MEMORY:
+        posctl_measure_memory(s);
         break;
       case POSCTL_WEIGH_MEMORY:
         posctl_weigh_memory(s);

@@ -7,6 +7,7 @@ posctl_real error_sum;           /* in this period */
 posctl_real error_energy;        /* and the sum of its squares */
 posctl_real memory_sum;          /* of the memory less its level, in this period */
 posctl_real memory_energy;       /* and of its squares */
+posctl_real memory_size;         /* its energy about its mean, in the last period */
 posctl_real mean_error;          /* in the last period, rad/s */
 posctl_real error_change;        /* of that mean, from the period before */
 posctl_real trim;                /* the change of the bias that those two call for */
@@ -19,5 +20,6 @@ posctl_real start_integral;      /* of the start-up PI */
 posctl_real start_error;         /* its error, summed over angle */
 posctl_real start_periods;       /* the length of that sum */
 uint_least8_t strikes;           /* against the compensation */
+uint_least8_t large_periods;     /* in which the memory was implausibly large */
 uint_least8_t trial_periods;     /* until the ripple without compensation has been measured */
 uint_least8_t probation_periods; /* for which that measurement can convict it */

@@ -3,7 +3,7 @@
 import sys
 import unittest
 
-from emitted import METHODS, Emitted, RARE_HINF
+from emitted import RARE_HINF, Emitted
 from harness import ROOT, case
 
 sys.path.insert(0, str(ROOT / "bench" / "target"))
@@ -18,7 +18,8 @@ PRELOADED["design"]["preload"] = True
 class SmallChips(Emitted):
     def test_the_self_test_passes_and_the_tables_stay_in_flash(self):
         window = RARE_HINF["window_edge_timing"]
-        for spec in [*map(case, METHODS), case("hinf_delay_weighted"), window, PRELOADED]:
+        add_on = case("harmonic_d5065", design={"method": "harmonic", "orders": [7]})
+        for spec in [case("paper"), case("scheduled_re35"), add_on, window, PRELOADED]:
             report = self.emit(spec, "--self-test")
             for measure in (on_avr, on_cortex_m0):
                 with self.subTest(spec["name"], chip=measure.__name__):
