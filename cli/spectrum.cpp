@@ -1,6 +1,7 @@
 #include "jobs/spectrum.hpp"
 
 #include "arguments.hpp"
+#include "core/limits.hpp"
 #include "log_flags.hpp"
 #include "output/spectrum_files.hpp"
 #include "report/spectrum_page.hpp"
@@ -109,6 +110,8 @@ Command spectrum_command() {
         "Exit with 1 if the RMS ripple passes this, at any speed: 2rpm"},
        {"--min-reduction", quantity(job->limits.min_reduction_db, Dimension::decibels, {-200, 200}),
         "DB", "Exit with 1 if after has not this much less ripple than before"},
+       {"--max-order", whole(job->limits.max_order, 1, limits::kHarmonicOrder), "N",
+        "Allow for ripple that could hide in the noise up to this order"},
        {"-o,--output", &job->page, "FILE", "Write the waveform and the spectrum as one HTML file"},
        {"--csv", &job->csv, "FILE", "Write the orders as CSV"},
        {"--junit", &job->junit, "FILE", "Write the checks as JUnit XML"}});

@@ -10,6 +10,7 @@ namespace {
 
 constexpr double kComparable = 0.25;  // of the speed
 constexpr double kAlike = 0.05;
+constexpr double kUnnoticed = 1.01;  // under 0.1 dB, the last digit of a reduction
 
 const OrderLine* find_line(const SpeedSpectrum& speed, const OrderLine& like, double tolerance) {
   const auto found = std::ranges::find_if(speed.orders, [&](const OrderLine& line) {
@@ -30,23 +31,80 @@ Level level_of(const SpeedSpectrum& speed, const OrderLine& like, double toleran
   return {like.whole() ? near.amplitude + near.uncertainty : unseen, true};
 }
 
-/// The deviation leaves out what is lost in noise. Against the other log's orders that would
-/// flatter it, so it is at least what was measured at those.
-double deviation_of(const SpeedSpectrum& speed, const std::vector<OrderChange>& orders,
-                    Level OrderChange::*side) {
-  constexpr double kLeast = 1e-9;  // of the speed; keeps the dB finite for a made-up log
-  double variance = 0;
-  for (const OrderChange& change : orders) {
-    const bool measured = (change.*side).bound && change.order == std::round(change.order);
-    variance +=
-        std::pow(measured ? nearest_whole(speed, change.order).amplitude : (change.*side).amplitude,
-                 2) /
-        2;
+/// The deviation leaves out what is lost in noise. This adds all that was measured and not listed
+/// up to the order `top`, and the most that the suspect orders can have. Those are the ones that
+/// only the other log lists, whose variance is `lost`; without that, any one order is suspect.
+void bound_deviation(SpeedSpectrum& speed, const Log& log, int top, std::optional<double> lost) {
+  top = std::min(top, speed.highest_order);
+  // The power of the angle's noise rises with the square of the order.
+  double unlisted = speed.sensor_noise * speed.sensor_noise *
+                    std::pow((top + 0.5) / (speed.highest_order + 0.5), 3);
+  double largest = 0;
+  for (int order = 1; order <= top; ++order) {
+    const WholeOrder& whole = speed.whole[order - 1];
+    if (whole.amplitude > whole.threshold) continue;
+    unlisted += whole.amplitude * whole.amplitude / 2;
+    largest = std::max(largest, whole.amplitude + whole.uncertainty);
   }
-  const bool any_lost =
-      std::ranges::any_of(orders, [&](const OrderChange& change) { return (change.*side).bound; });
-  return std::max(
-      {speed.deviation, any_lost ? std::sqrt(variance) : 0, kLeast * std::abs(speed.mean_speed)});
+  const double suspect = lost.value_or(largest * largest / 2);
+  const double measured = speed.deviation * speed.deviation;
+  // The deviation of a logged speed has all of its noise already.
+  const bool logged = std::ranges::count(log.columns, "speed", &LogColumn::role) > 0;
+  const double most =
+      std::sqrt(logged ? std::max(measured, suspect) : measured + unlisted + suspect);
+  speed.deviation_at_most = most > kUnnoticed * speed.deviation ? most : speed.deviation;
+  speed.bounded_to_order = top;
+}
+
+double lost_variance(const std::vector<OrderChange>& orders, Level OrderChange::*side) {
+  double variance = 0;
+  for (const OrderChange& change : orders)
+    variance += (change.*side).bound ? std::pow((change.*side).amplitude, 2) / 2 : 0;
+  return variance;
+}
+
+Level deviation_of(const SpeedSpectrum& speed, bool at_most) {
+  constexpr double kLeast = 1e-9;  // of the speed; keeps the dB finite for a made-up log
+  const bool bound = at_most && speed.deviation_at_most > speed.deviation;
+  return {std::max(bound ? speed.deviation_at_most : speed.deviation,
+                   kLeast * std::abs(speed.mean_speed)),
+          bound};
+}
+
+void compare_deviations(Spectrum& first, Spectrum& second, int max_order, SpeedChange& change) {
+  SpeedSpectrum& before = first.speeds[change.before];
+  SpeedSpectrum& after = second.speeds[change.after];
+  if (!change.orders.empty()) {
+    const int top = std::max(max_order, static_cast<int>(std::ceil(change.orders.back().order)));
+    bound_deviation(before, first.log, top, lost_variance(change.orders, &OrderChange::before));
+    bound_deviation(after, second.log, top, lost_variance(change.orders, &OrderChange::after));
+  }
+  const bool rises = after.deviation > before.deviation;
+  change.deviation_before = deviation_of(before, rises);
+  change.deviation_after = deviation_of(after, !rises);
+  change.least_reduction_db =
+      20 * std::log10(deviation_of(before, false).amplitude / deviation_of(after, true).amplitude);
+}
+
+TestCase reduction_check(std::string name, const SpeedChange& change, double wanted_db) {
+  const double least = change.least_reduction_db;
+  const bool bound = change.deviation_after.bound || least < change.reduction_db();
+  return {std::move(name), least >= wanted_db,
+          fmt::format("{}{:.1f} dB, at least {} dB wanted",
+                      bound ? "the noise lets the logs prove only " : "",
+                      bound ? std::floor(10 * least) / 10 : least, figure(wanted_db))};
+}
+
+TestCase ripple_check(const SpeedSpectrum& speed, double limit) {
+  const bool passed = speed.deviation_at_most <= limit;
+  std::string details = figure(speed.deviation, 3) + " rad/s RMS";
+  if (speed.deviation_at_most > speed.deviation) {
+    details += fmt::format(", or {} with what the noise could hide up to order {}",
+                           figure(speed.deviation_at_most, 3), speed.bounded_to_order);
+  }
+  details += fmt::format(", at most {} rad/s wanted", figure(limit));
+  if (!passed && speed.deviation <= limit) details += "; the log cannot show so little";
+  return {"ripple at " + rpm(speed.mean_speed), passed, details};
 }
 
 SpeedChange change_between(const SpeedSpectrum& before, const SpeedSpectrum& after) {
@@ -62,8 +120,6 @@ SpeedChange change_between(const SpeedSpectrum& before, const SpeedSpectrum& aft
     if (find_line(before, line, tolerance) == nullptr) add(line);
   }
   std::ranges::sort(change.orders, {}, &OrderChange::order);
-  change.deviation_before = deviation_of(before, change.orders, &OrderChange::before);
-  change.deviation_after = deviation_of(after, change.orders, &OrderChange::after);
   return change;
 }
 
@@ -74,7 +130,7 @@ std::string speeds_of(const Spectrum& spectrum) {
   return fmt::to_string(fmt::join(speeds, ", "));
 }
 
-void compare(const Spectrum& before, const RippleLimits& limits, RippleStudy& study) {
+void compare(Spectrum& before, const RippleLimits& limits, RippleStudy& study) {
   const std::vector<SpeedSpectrum>& after = study.spectrum.speeds;
   for (std::size_t i = 0; i < before.speeds.size(); ++i) {
     const SpeedSpectrum& speed = before.speeds[i];
@@ -99,11 +155,9 @@ void compare(const Spectrum& before, const RippleLimits& limits, RippleStudy& st
     SpeedChange& change = study.changes.emplace_back(change_between(speed, *nearest));
     change.before = i;
     change.after = nearest - after.begin();
-    if (limits.min_reduction_db) {
-      study.checks.push_back({name, change.reduction_db() >= *limits.min_reduction_db,
-                              fmt::format("{:.1f} dB, at least {} dB wanted", change.reduction_db(),
-                                          figure(*limits.min_reduction_db))});
-    }
+    compare_deviations(before, study.spectrum, limits.max_order, change);
+    if (limits.min_reduction_db)
+      study.checks.push_back(reduction_check(name, change, *limits.min_reduction_db));
   }
   if (study.changes.empty()) {
     throw input_error("",
@@ -117,6 +171,13 @@ void compare(const Spectrum& before, const RippleLimits& limits, RippleStudy& st
 
 RippleStudy study_ripple(std::optional<Spectrum> before, Spectrum spectrum,
                          const RippleLimits& limits) {
+  const auto bound_each = [&](Spectrum& one) {
+    for (SpeedSpectrum& speed : one.speeds)
+      bound_deviation(speed, one.log, limits.max_order > 0 ? limits.max_order : speed.highest_order,
+                      {});
+  };
+  bound_each(spectrum);
+  if (before) bound_each(*before);
   RippleStudy study{std::move(spectrum), std::move(before), {}, {}, {}};
   if (study.before) {
     for (const std::string& warning : study.before->warnings)
@@ -126,11 +187,7 @@ RippleStudy study_ripple(std::optional<Spectrum> before, Spectrum spectrum,
     study.warnings.push_back((study.before ? "After: " : "") + warning);
   if (study.before) compare(*study.before, limits, study);
   for (const SpeedSpectrum& speed : study.spectrum.speeds) {
-    if (!limits.max_ripple) break;
-    study.checks.push_back({"ripple at " + rpm(speed.mean_speed),
-                            speed.deviation <= *limits.max_ripple,
-                            fmt::format("{} rad/s RMS, at most {} rad/s wanted",
-                                        figure(speed.deviation, 3), figure(*limits.max_ripple))});
+    if (limits.max_ripple) study.checks.push_back(ripple_check(speed, *limits.max_ripple));
   }
   if (!study.checks.empty() &&
       (study.spectrum.timing_doubtful || (study.before && study.before->timing_doubtful))) {

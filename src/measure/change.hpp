@@ -8,10 +8,11 @@
 
 namespace posctl {
 
-/// An amplitude in one of the two logs.
+/// An order's peak, or the ripple's RMS, in one of the two logs.
 struct Level {
-  double amplitude = 0;  ///< peak, rad/s
-  bool bound = false;    ///< It is lost in the noise there, and this is the most that it can be.
+  double amplitude = 0;  ///< rad/s
+  bool bound =
+      false;  ///< Some or all is lost in the noise there, and this is the most that it can be.
 };
 
 struct OrderChange {
@@ -25,16 +26,24 @@ struct OrderChange {
 struct SpeedChange {
   std::size_t before = 0;  ///< indices into the two Spectrum::speeds
   std::size_t after = 0;
-  double deviation_before = 0;  ///< RMS, rad/s; positive
-  double deviation_after = 0;
+  /// Positive. Only the smaller may be a bound, so that the change is never overstated.
+  Level deviation_before;
+  Level deviation_after;
+  double least_reduction_db = 0;    ///< from the least before to the most after
   std::vector<OrderChange> orders;  ///< those that either lists and both can show, rising
 
-  double reduction_db() const { return 20 * std::log10(deviation_before / deviation_after); }
+  double reduction_db() const {
+    return 20 * std::log10(deviation_before.amplitude / deviation_after.amplitude);
+  }
 };
 
 struct RippleLimits {
   std::optional<double> max_ripple;  ///< RMS, rad/s
   std::optional<double> min_reduction_db;
+  /// Ripple that could hide in the noise counts up to this order. With 0, that is the highest
+  /// that the log can show. A comparison that lists orders counts up to the last, or to this if
+  /// more.
+  int max_order = 0;
 };
 
 /// One log, or the same drive before and after.
@@ -51,8 +60,8 @@ struct RippleStudy {
 /// Pairs each speed of `before` with the nearest of `spectrum` that is within a quarter of it, and
 /// throws an input Error if there is no such pair.
 ///
-/// There is a check for each limit at each speed. What cannot be judged fails: a log whose time is
-/// in doubt, and a speed of before that after lacks.
+/// There is a check for each limit at each speed, of the worst that the logs allow. What cannot be
+/// judged fails: a log whose time is in doubt, and a speed of before that after lacks.
 RippleStudy study_ripple(std::optional<Spectrum> before, Spectrum spectrum,
                          const RippleLimits& limits);
 

@@ -48,8 +48,13 @@ struct SpeedSpectrum {
   std::vector<Tone> tones;
 
   std::vector<WholeOrder> whole;  ///< from 1 to highest_order, listed or not
-  /// The sum of the whole ones of `orders`, at even steps of a turn from angle 0.
+  /// The sum of the whole ones of `orders`, at even steps of a turn from angle 0. Each is as large
+  /// as the rows show it: restoring what they lose of high orders would ring at a sharp dip.
   Vector waveform;
+
+  /// Set by study_ripple: `deviation` with what could hide in the noise, up to `bounded_to_order`.
+  double deviation_at_most = 0;
+  int bounded_to_order = 0;
 };
 
 struct Spectrum {

@@ -25,6 +25,8 @@ Json speed_json(const SpeedSpectrum& speed) {
   json["mean_speed"] = speed.mean_speed;
   json["highest_order"] = speed.highest_order;
   json["deviation"] = speed.deviation;
+  json["deviation_at_most"] = speed.deviation_at_most;
+  json["bounded_to_order"] = speed.bounded_to_order;
   json["sensor_noise"] = speed.sensor_noise;
   json["repeating_share"] = speed.repeating_share;
   json["turns"] = speed.turns;
@@ -47,8 +49,10 @@ Json change_json(const RippleStudy& study, const Spectrum& before, const SpeedCh
   Json json;
   json["speed_before"] = before.speeds[change.before].mean_speed;
   json["speed_after"] = study.spectrum.speeds[change.after].mean_speed;
-  json["deviation_before"] = change.deviation_before;
-  json["deviation_after"] = change.deviation_after;
+  json["deviation_before"] = change.deviation_before.amplitude;
+  json["deviation_after"] = change.deviation_after.amplitude;
+  json["before_is_bound"] = change.deviation_before.bound;
+  json["after_is_bound"] = change.deviation_after.bound;
   json["reduction_db"] = change.reduction_db();
   json["orders"] = list_of(change.orders, [](const OrderChange& one) {
     return Json{{"order", order_json(one.order)},      {"before", one.before.amplitude},

@@ -48,18 +48,43 @@ std::string repeating(const SpeedSpectrum& speed) {
       100 * speed.repeating_share, -10 * std::log10(1 - speed.repeating_share));
 }
 
+std::string change_text(const SpeedChange& change, const SpeedSpectrum& after) {
+  const Level& from = change.deviation_before;
+  const Level& to = change.deviation_after;
+  const auto text = [](const Level& one) {
+    return (one.bound ? "at most " : "") + figure(one.amplitude, 3);
+  };
+  const double db = change.reduction_db();
+  const char* way = db >= 0 ? "less" : "more";
+  if (!from.bound && !to.bound) {
+    return fmt::format("The ripple goes from {} to {} rad/s RMS: {:.1f} dB {}.", text(from),
+                       text(to), std::abs(db), way);
+  }
+  // A bound is rounded down, so that it stays one.
+  const std::string verdict =
+      to.bound == (db >= 0)
+          ? fmt::format("at least {:.1f} dB {}", std::floor(10 * std::abs(db)) / 10, way)
+          : "the noise hides which is less";
+  return fmt::format(
+      "The ripple goes from {} to {} rad/s RMS: {}. That allows for what the noise could hide up "
+      "to order {}.",
+      text(from), text(to), verdict, after.bounded_to_order);
+}
+
 OrderTable table_of(const SpeedSpectrum& speed, std::size_t most_rows) {
   OrderTable table;
   table.heading = fmt::format("{} ({} rad/s)", rpm(speed.mean_speed), figure(speed.mean_speed));
+  const bool bound = speed.deviation_at_most > speed.deviation;
   table.summary = {
       fmt::format("{}. The log can show orders up to {}.", extent(speed), speed.highest_order),
-      fmt::format("The ripple is {} rad/s RMS, {} % of the speed.", figure(speed.deviation, 3),
+      fmt::format("The ripple {} {} rad/s RMS, {} % of the speed.", bound ? "that shows is" : "is",
+                  figure(speed.deviation, 3),
                   figure(100 * speed.deviation / std::abs(speed.mean_speed), 2)),
       repeating(speed)};
-  if (speed.sensor_noise > speed.deviation / 10) {
-    table.summary.push_back(
-        fmt::format("Not counted: {} rad/s RMS that is the angle's rounding and noise.",
-                    figure(speed.sensor_noise, 2)));
+  if (bound) {
+    table.summary.push_back(fmt::format(
+        "With what rounding and noise could hide up to order {}, it is at most {} rad/s RMS.",
+        speed.bounded_to_order, figure(speed.deviation_at_most, 3)));
   }
   table.head = {"order", "peak, rad/s", "+- (95 %)", "phase, deg"};
   for (const OrderLine& line : largest(speed.orders, most_rows, &OrderLine::amplitude, table)) {
@@ -79,10 +104,7 @@ OrderTable table_of(const SpeedChange& change, const SpeedSpectrum& before,
   table.summary = {
       fmt::format("Before: {}, orders up to {}.", extent(before), before.highest_order),
       fmt::format("After: {}, orders up to {}.", extent(after), after.highest_order),
-      fmt::format("The ripple goes from {} to {} rad/s RMS: {:.1f} dB {}.",
-                  figure(change.deviation_before, 3), figure(change.deviation_after, 3),
-                  std::abs(change.reduction_db()), change.reduction_db() >= 0 ? "less" : "more"),
-      "After: " + repeating(after)};
+      change_text(change, after), "After: " + repeating(after)};
   table.head = {"order", "before, rad/s", "after, rad/s", "reduction, dB"};
   const auto size = [](const OrderChange& one) {
     return std::max(one.before.amplitude, one.after.amplitude);

@@ -32,7 +32,7 @@ Chart waveform_chart(const std::vector<Side>& sides) {
     }
     chart.series.push_back({side.label, side.style + " fine", thinner.dots()});
   }
-  chart.y = fit_axis("speed less its mean, rad/s", y_values(chart));
+  chart.y = fit_axis("speed less its mean over angle, rad/s", y_values(chart));
   return chart;
 }
 

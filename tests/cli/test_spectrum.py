@@ -1,7 +1,9 @@
 """posctl spectrum on the measured logs of examples/, whose figures here were fitted with SciPy."""
 
+import math
 import os
 import pty
+import re
 import subprocess
 import time
 import unittest
@@ -42,6 +44,13 @@ class Measured(Workspace):
         suite = ET.fromstring(self.read("checks.xml"))
         self.assertEqual((suite.get("tests"), suite.get("failures")), ("2", "1"))
 
+    def test_the_waveform_of_a_shaft_that_sticks_stays_within_the_data(self):
+        """The rows, averaged over the turns, go from -6.4 to 4.4 rad/s about their mean."""
+        self.posctl("spectrum", SPEED_TEST, *LAAS_FLAGS, "--to", "8s", "-o", "page.html")
+        chart = ET.fromstring(self.read("page.html")).find(".//figure")
+        lowest_tick = min(int(text) for text in chart.itertext() if re.fullmatch(r"-\d+", text))
+        self.assertIn(lowest_tick, (-5, -6))
+
     def test_an_angle_that_is_not_read_at_its_time_gives_a_warning_and_no_false_order(self):
         found = self.json("spectrum", ROLLING, *LAAS_FLAGS[:4])
         self.assertIn("The angle and the time disagree", found["warnings"][0])
@@ -50,6 +59,42 @@ class Measured(Workspace):
 
     def test_no_unit_is_guessed(self):
         self.assertIn("--time Time:UNIT", self.error("spectrum", ROLLING)["remedy"])
+
+
+class LostInRounding(Workspace):
+    """203 rpm at 8 kHz in 8192 counts, with no noise: order 7 falls by 40 dB, to 0.013 rad/s RMS."""
+
+    def setUp(self):
+        super().setUp()
+        speed = 203 * math.tau / 60
+        for name, ripple in [("before.csv", 1.8), ("after.csv", 0.018)]:
+            lines = ["micros,angle [rad]"]
+            for row in range(12000):
+                even = speed * row / 8000
+                count = math.floor((even + ripple / (7 * speed) * math.sin(7 * even)) * 8192 / math.tau)
+                lines.append(f"{125 * row},{count * math.tau / 8192:.9f}")
+            (self.dir / name).write_text("\n".join(lines) + "\n")
+
+    def test_a_reduction_is_a_bound_that_the_truth_keeps(self):
+        words = ["spectrum", "before.csv", "after.csv"]
+        found = self.json(*words, "--min-reduction", "10", "-o", "page.html")
+        self.assertTrue(found["changes"][0]["after_is_bound"])
+        self.assertGreater(found["changes"][0]["deviation_after"], 0.018 / math.sqrt(2))
+        self.assertLess(found["reduction_db"], 40)
+        self.assertRegex(self.read("page.html"), rb"at least [\d.]+ dB less")
+        text = self.posctl(*words, "--min-reduction", "41", "--max-ripple", "0.01rad/s", code=1).stdout
+        self.assertRegex(text, r"to at most [\d.]+ rad/s RMS: at least [\d.]+ dB less")
+        self.assertRegex(text, r"FAIL +reduction.*\nFAIL +ripple")
+
+    def test_so_is_a_rise(self):
+        found = self.json("spectrum", "after.csv", "before.csv")
+        self.assertTrue(found["changes"][0]["before_is_bound"])
+        self.assertTrue(-40 < found["reduction_db"] < -10)
+
+    def test_one_log_passes_only_a_limit_that_it_can_show(self):
+        words = ["spectrum", "after.csv", "--max-order", "10", "--max-ripple"]
+        self.posctl(*words, "0.01rad/s", code=1)
+        self.assertEqual(self.json(*words, "0.1rad/s")["bounded_to_order"], 10)
 
 
 class Usage(Workspace):

@@ -22,7 +22,7 @@ double hertz(double order, double speed) { return order * std::abs(speed) / kTwo
 
 /// The mean of the stretches' estimates, each weighted by its turns.
 Estimate pooled(const Group& group, int order, double turns) {
-  Estimate result{static_cast<double>(order), 0, {}, 0};
+  Estimate result{static_cast<double>(order), 0, {}, 0, 0};
   double spread = 0;
   for (const StretchSpectrum& stretch : group) {
     const Estimate& one = stretch.whole[order - 1];
@@ -30,6 +30,7 @@ Estimate pooled(const Group& group, int order, double turns) {
     const double power = weight * weight * one.noise.power;
     result.value += weight * one.value;
     result.artefact += weight * one.artefact;
+    result.response += weight * one.response;
     result.noise.power += power;
     spread += power * power / std::max(one.noise.samples, 1e-3);
   }
@@ -45,18 +46,16 @@ OrderLine line_of(const Estimate& estimate, double angle_offset) {
           std::hypot(estimate.noise.uncertainty(), estimate.artefact)};
 }
 
-/// The sum of the whole orders over a turn. With c = a + jb, the transform of the real sequence
-/// that has (a + b) / 2 at the order and (a - b) / 2 at its mirror gives it as Re + Im.
+/// The sum of whole orders, rising, over a turn. With c = a + jb, the transform of the real
+/// sequence that has (a + b) / 2 at the order and (a - b) / 2 at its mirror gives it as Re + Im.
 Vector waveform_of(const std::vector<OrderLine>& lines, int highest_order) {
   constexpr std::size_t kLeastPoints = 512;
-  double highest = 1;
-  for (const OrderLine& line : lines) highest = line.whole() ? line.order : highest;
+  const double highest = lines.empty() ? 1 : lines.back().order;
   const std::size_t points = std::max(
       kLeastPoints,
       std::bit_ceil(static_cast<std::size_t>(std::min(16 * highest, 4.0 * highest_order))));
   Vector hartley(points);
   for (const OrderLine& line : lines) {
-    if (!line.whole()) continue;
     const Complex value = std::polar(line.amplitude, line.phase - kPi / 2);
     hartley[static_cast<std::size_t>(line.order)] = (value.real() + value.imag()) / 2;
     hartley[points - static_cast<std::size_t>(line.order)] = (value.real() - value.imag()) / 2;
@@ -147,7 +146,11 @@ SpeedSpectrum merge(const std::vector<Group>& groups, const Group& group, double
   }
   for (const StrayEstimate& stray : group[0].strays) add(stray, stray.follows);
   std::ranges::sort(result.orders, {}, &OrderLine::order);
-  result.waveform = waveform_of(result.orders, result.highest_order);
+  std::vector<OrderLine> shown = result.orders;
+  std::erase_if(shown, [](const OrderLine& line) { return !line.whole(); });
+  for (OrderLine& line : shown)
+    line.amplitude *= pooled(group, static_cast<int>(line.order), result.turns).response;
+  result.waveform = waveform_of(shown, result.highest_order);
 
   double repeating = 0;
   for (const OrderLine& line : result.orders) repeating += line.amplitude * line.amplitude / 2;

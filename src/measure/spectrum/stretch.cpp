@@ -160,7 +160,7 @@ StretchSpectrum analyse_stretch(const Rows& rows, const std::function<void(doubl
     value *= std::polar(1 / response, -kTwoPi * std::fmod(order * (first + 0.5) / per_turn, 1.0));
     noise.power /= response * response;
     return Estimate{order, track.direction() > 0 ? value : -std::conj(value), noise,
-                    artefact(order)};
+                    artefact(order), response};
   };
   const double all_turns = static_cast<double>(track.bins()) / per_turn;
   const double noise_gain = long_turn.empty() ? record.fold.noise_gain() : turns / all_turns;

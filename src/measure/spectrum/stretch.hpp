@@ -12,6 +12,7 @@ struct Estimate {
   Complex value;
   Noise noise;
   double artefact = 0;  ///< the amplitude that could be there with no ripple and no noise
+  double response = 1;  ///< the share of `value` that the rows show
 };
 
 struct StrayEstimate : Estimate {
