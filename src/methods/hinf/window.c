@@ -21,7 +21,9 @@ POSCTL_LOCAL posctl_real posctl_slide(posctl_state* s, posctl_real x) {
         kept + (POSCTL_READ(row, 4) * kept - POSCTL_READ(row, 5) * z[1] + POSCTL_READ(row, 6) * x);
     z[1] += POSCTL_READ(row, 4) * z[1] + POSCTL_READ(row, 5) * kept + POSCTL_READ(row, 7) * x;
     if (done == 0) {
-      z[2] = z[3] = z[5] = 0;
+      z[2] = 0;
+      z[3] = 0;
+      z[5] = 0;
       z[4] = 1;
     }
     for (int32_t j = 0; j < 8 && done < terms; ++j, ++done) {
