@@ -18,27 +18,47 @@ targets=("${@:2}")
 ((${#targets[@]} > 0)) || targets=(quantity spec scenario log)
 
 out=build-fuzz
-flags=(-std=c++20 -O1 -gline-tables-only -Isrc -isystem /usr/include/eigen3 -D_GLIBCXX_ASSERTIONS
-  '-fsanitize=address,undefined,float-cast-overflow' -fno-sanitize-recover=all)
-# Only what reads input, so that the rest need not be compiled. A method's design is never called.
-sources=(src/core/{quantity,text,typed_text,units}.cpp src/lti/wide.cpp src/text/*.cpp src/drive/plant/*.cpp
-  src/drive/{disturbance,requirement,scenario_reader,sensor,sensor_error,spec_keys,speed_loop}.cpp
-  src/methods/{method,plant_file}.cpp src/methods/*/method.cpp
-  src/measure/{fft,log,spectrum,timing}.cpp src/measure/{log,spectrum}/*.cpp)
+# -O0 keeps the build short. For a long run, -O1 pays.
+flags=(-std=c++20 -O0 -gline-tables-only -I. -Isrc -isystem /usr/include/eigen3 -D_GLIBCXX_ASSERTIONS
+  '-fsanitize=address,undefined,float-cast-overflow,fuzzer-no-link' -fno-sanitize-recover=all
+  -ffunction-sections -fdata-sections)
 
-mkdir -p "$out"
-objects=()
-for source in "${sources[@]}"; do
-  object=$out/${source//\//-}.o
-  objects+=("$object")
-  if [[ ! $object -nt $source || -n $(find src -name '*.hpp' -newer "$object") ]]; then
-    clang++ "${flags[@]}" -fsanitize=fuzzer-no-link -c "$source" -o "$object"
+# compile NAME SOURCE...: as one unit, like the build, in the background and one to a core.
+running=0
+wait_until_running() {
+  for (( ; running > $1; running--)); do wait -n; done
+}
+compile() {
+  local object=$out/$1.o
+  shift
+  [[ ! -f $object || -n $(find "$@" scripts/fuzz.sh -newer "$object") ||
+    -n $(find src -name '*.hpp' -newer "$object") ]] || return 0
+  wait_until_running $(($(nproc) - 1))
+  printf '#include "%s"\n' "$@" | clang++ "${flags[@]}" -x c++ -c - -o "$object" &
+  running=$((running + 1))
+}
+
+# Only what reads input. The linker drops what no target reaches, and refuses what is missing.
+mkdir -p "$out"/{readers,targets}
+compile readers/text src/text/*.cpp
+compile readers/drive src/drive/*.cpp
+compile readers/plant src/drive/plant/*.cpp
+compile readers/measure src/measure/{fft,log,spectrum,timing}.cpp
+compile readers/log src/measure/log/*.cpp
+compile readers/spectrum src/measure/spectrum/*.cpp
+compile readers/core src/core/*.cpp
+compile readers/lti src/lti/wide.cpp
+for target in "${targets[@]}"; do
+  compile "targets/$target" "tests/fuzz/${target}_fuzzer.cpp"
+  if [[ $target == spec ]]; then
+    compile targets/spec-methods src/methods/{method,plant_file}.cpp src/methods/*/method.cpp
   fi
 done
+wait_until_running 0
 
 for target in "${targets[@]}"; do
-  clang++ "${flags[@]}" -fsanitize=fuzzer "tests/fuzz/${target}_fuzzer.cpp" "${objects[@]}" -lfmt \
-    -Wl,--unresolved-symbols=ignore-all -no-pie -o "$out/$target"
+  clang++ "${flags[@]}" -fsanitize=fuzzer "$out/targets/$target"*.o "$out"/readers/*.o -lfmt \
+    -Wl,--gc-sections,-z,start-stop-gc -o "$out/$target"
   corpus=$out/corpus/$target
   mkdir -p "$corpus"
   cp "tests/fuzz/seeds/$target"/* "$corpus"

@@ -5,7 +5,23 @@
 #include <nlohmann/json.hpp>
 
 #include "core/error.hpp"
+#include "methods/harmonic/method.hpp"
+#include "methods/hinf/method.hpp"
 #include "methods/plant_file.hpp"
+#include "methods/scheduled/method.hpp"
+
+// Reading a plant file calls none of these, but the methods' vtables name them. The real ones would
+// bring in most of the program.
+namespace posctl {
+Draft HarmonicMethod::draft(const Drive& /*drive*/) const { std::abort(); }
+Draft HinfMethod::draft(const Drive& /*drive*/) const { std::abort(); }
+Draft ScheduledMethod::draft(const Drive& /*drive*/) const { std::abort(); }
+LawPtr HarmonicMethod::read_law(const Field& /*root*/, const Spec& /*spec*/) const { std::abort(); }
+LawPtr HinfMethod::read_law(const Field& /*root*/, const Spec& /*spec*/) const { std::abort(); }
+LawPtr ScheduledMethod::read_law(const Field& /*root*/, const Spec& /*spec*/) const {
+  std::abort();
+}
+}  // namespace posctl
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace posctl;
