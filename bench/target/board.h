@@ -1,4 +1,5 @@
-/* The least that a program needs on an emulated board. On QEMU it exits with 0 if main() returns 0. */
+/* The least that a program needs on an emulated board. On QEMU it exits with 0 if main() returns 0.
+ */
 #ifndef BOARD_H
 #define BOARD_H
 

@@ -1,6 +1,6 @@
-/* The self-test's inputs at step k of n: noise on the design speed and the count, one wild sample, two changes of
- * set point, and a sustained error. Whole numbers and powers of two make them the same on any
- * processor. */
+/* The self-test's inputs at step k of n: noise on the design speed and the count, one wild sample,
+ * two changes of set point, and a sustained error. Whole numbers and powers of two make them the
+ * same on any processor. */
 typedef struct {
   posctl_real reference;
   posctl_real speed;

@@ -38,7 +38,8 @@ TEST_CASE("the factored and the state-space responses agree up to order 32") {
     CAPTURE(seed);
     Random random(4, seed);
     const ZeroPoleGain model = random_model(random, 2 + 2 * seed, 1e-4);
-    const Sampling sampling{1e-4, random.uniform(0, 3e-4), seed % 2 == 1, {1, {seed % 3 == 0 ? 0.8 : 0}}};
+    const Sampling sampling{
+        1e-4, random.uniform(0, 3e-4), seed % 2 == 1, {1, {seed % 3 == 0 ? 0.8 : 0}}};
     const PulseTransfer factored = pulse_transfer(model, sampling);
     const SampledSystem system(model, sampling);
     for (const double angle : {1e-3, 0.05, 1.0, 3.0}) {
