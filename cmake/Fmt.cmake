@@ -6,6 +6,7 @@
 find_package(fmt REQUIRED)
 if(fmt_VERSION VERSION_GREATER_EQUAL 9 AND fmt_VERSION VERSION_LESS 13)
   add_library(posctl_fmt STATIC "${CMAKE_CURRENT_LIST_DIR}/fmt.cpp")
+  set_target_properties(posctl_fmt PROPERTIES UNITY_BUILD OFF)
   target_include_directories(posctl_fmt SYSTEM PUBLIC
     $<TARGET_PROPERTY:fmt::fmt-header-only,INTERFACE_INCLUDE_DIRECTORIES>)
 else()

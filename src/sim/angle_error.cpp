@@ -54,8 +54,7 @@ double AngleError::at(double angle) const {
   return error - std::lerp(offsets_[edge % edges_], offsets_[(edge + 1) % edges_], place - edge);
 }
 
-Shaft AngleError::seen(Shaft shaft) const {
-  if (terms_.empty() && offsets_.empty()) return shaft;
+Shaft AngleError::misread(const Shaft& shaft) const {
   const double angle = static_cast<double>(shaft.periods) * period_ + shaft.angle;
   double slope = 1;
   for (const Harmonic& term : terms_) {

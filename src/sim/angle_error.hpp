@@ -25,11 +25,15 @@ class AngleError {
   /// What the sensor reads less the true angle, at a true angle from the start of the run.
   double at(double angle) const;
   /// The shaft as the sensor takes it to be.
-  Shaft seen(Shaft shaft) const;
+  Shaft seen(const Shaft& shaft) const {
+    return terms_.empty() && offsets_.empty() ? shaft : misread(shaft);
+  }
   /// The true angle, from the start of period `periods`, at which its edge of this number comes.
   double edge_angle(std::int64_t periods, int edge) const;
 
  private:
+  Shaft misread(const Shaft& shaft) const;
+
   double period_;
   int edges_;
   std::vector<Harmonic> terms_;

@@ -36,4 +36,13 @@ RippleTable::RippleTable(const std::vector<Harmonic>& harmonics, double period) 
   }
 }
 
+RippleTable::Value RippleTable::with_loose_terms(Value sum, double angle) const {
+  for (const Harmonic& term : loose_) {
+    const Complex phasor = std::polar(1.0, term.order * angle + term.phase);
+    sum = {sum.value + term.amplitude * phasor.imag(),
+           sum.slope + term.amplitude * term.order * phasor.real()};
+  }
+  return sum;
+}
+
 }  // namespace posctl

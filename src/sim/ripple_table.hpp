@@ -27,20 +27,17 @@ class RippleTable {
     if (place < 0) --whole;
     const double x = place - static_cast<double>(whole);
     const auto& c = pieces_[whole & mask_];
-    Value sum{c[0] + x * c[1] + x * x * (c[2] + x * c[3]),
-              per_angle_ * (c[1] + x * (2 * c[2] + 3 * x * c[3]))};
-    for (const Harmonic& term : loose_) {
-      const Complex phasor = std::polar(1.0, term.order * (origin + angle) + term.phase);
-      sum = {sum.value + term.amplitude * phasor.imag(),
-             sum.slope + term.amplitude * term.order * phasor.real()};
-    }
-    return sum;
+    const Value sum{c[0] + x * c[1] + x * x * (c[2] + x * c[3]),
+                    per_angle_ * (c[1] + x * (2 * c[2] + 3 * x * c[3]))};
+    return loose_.empty() ? sum : with_loose_terms(sum, origin + angle);
   }
 
   /// The highest order's cycles per rad, times 2 pi.
   double wavenumber() const { return wavenumber_; }
 
  private:
+  Value with_loose_terms(Value sum, double angle) const;
+
   std::vector<std::array<double, 4>> pieces_;
   std::vector<Harmonic> loose_;  // with their orders in rad per rad
   std::int64_t mask_;
