@@ -31,7 +31,8 @@ POSCTL_LOCAL void posctl_supervise(posctl_state* s) {
   const bool out = s->probe != 0u || posctl_in(s, POSCTL_MODE_FAULT) ||
                    s->bad_set_points >= POSCTL_MAX_BAD_SET_POINTS;
   const bool overload = POSCTL_ABS(s->settled - s->pace) > POSCTL_CALM_ERROR;
-  if (POSCTL_ABS(s->reference - s->settled) > POSCTL_CALM_CHANGE) {
+  s->asked = s->reference;
+  if (POSCTL_ABS(s->confirmed - s->settled) > POSCTL_CALM_CHANGE) {
     s->recovery = POSCTL_RECOVERY_TIME;
   }
   const bool calm = posctl_fade(s, out) && !overload && s->recovery <= 0 &&
@@ -76,10 +77,13 @@ POSCTL_LOCAL void posctl_review(posctl_state* s) {
   s->recovery -= seconds;
   s->settling = POSCTL_MAC(s->settling, -seconds, s->bandwidth);
 
+  /* The median of the last one and of two ticks' set points, which no single tick can move. */
+  s->confirmed = s->asked < s->reference ? posctl_clamp(s->confirmed, s->asked, s->reference)
+                                         : posctl_clamp(s->confirmed, s->reference, s->asked);
   /* An error that a change of the set point explains is not the add-on's doing. */
-  const posctl_real change = s->reference - s->settled;
-  if (POSCTL_ABS(change) < POSCTL_ARRIVED * POSCTL_ABS(s->reference)) {
-    s->settled = s->reference;
+  const posctl_real change = s->confirmed - s->settled;
+  if (POSCTL_ABS(change) < POSCTL_ARRIVED * POSCTL_ABS(s->confirmed)) {
+    s->settled = s->confirmed;
   }
   s->squares = POSCTL_MAC(s->squares, (posctl_real)(-2 * POSCTL_CHORES) * change, change);
   s->ticks += (posctl_real)POSCTL_CHORES;

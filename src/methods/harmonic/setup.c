@@ -43,6 +43,7 @@ POSCTL_COLD POSCTL_LOCAL void posctl_init_orders(posctl_state* s) {
 POSCTL_COLD void posctl_init(posctl_state* s, posctl_real speed) {
   posctl_init_common(s, speed);
   s->flags = POSCTL_FLAG_FRESH;
+  s->confirmed = s->speed;
   s->settled = s->speed;
   s->pace = s->speed;
   s->unrest = POSCTL_ABS(s->speed) / 100;

@@ -1,4 +1,5 @@
-posctl_real settled;         /* the set point, smoothed; rad/s */
+posctl_real confirmed;       /* the set point without its glitches, rad/s */
+posctl_real settled;         /* and smoothed */
 posctl_real pace;            /* the given speed, smoothed; rad/s */
 posctl_real unrest;          /* its usual change in a tick, rad/s */
 posctl_real within;          /* how far the shaft is past the count's edge, rad */

@@ -129,7 +129,7 @@ posctl_real posctl_update_timed(posctl_state* s, uint32_t count, posctl_real ref
     posctl_set_flag(s, POSCTL_FLAG_JUMPED, true);
   }
   const posctl_real smoothing = dt / (POSCTL_HOLD_TIME + dt);
-  s->settled = POSCTL_MAC(s->settled, smoothing, s->reference - s->settled);
+  s->settled = POSCTL_MAC(s->settled, smoothing, s->confirmed - s->settled);
   s->pace = POSCTL_MAC(s->pace, smoothing, s->speed - s->pace);
   s->elapsed += dt;
   const posctl_real turned = posctl_track(s, count, dt);
@@ -152,12 +152,12 @@ posctl_real posctl_update_timed(posctl_state* s, uint32_t count, posctl_real ref
     s->turned += turned;
   }
   /* In every tick: at a round speed, every fifth would meet the same part of the rounding. */
-  const posctl_real error = s->reference - s->speed;
+  const posctl_real error = s->confirmed - s->speed;
   s->squares = POSCTL_MAC(s->squares, error, error);
   if (posctl_flagged(s, POSCTL_FLAG_TOLD)) {
     posctl_set_flag(s, POSCTL_FLAG_TOLD, false);
   } else {
-    s->feedback = posctl_model_loop(s, error, dt);
+    s->feedback = posctl_model_loop(s, s->reference - s->speed, dt);
   }
   posctl_do_chore(s);
 
