@@ -97,9 +97,9 @@ Stray::Follows across_speeds(const std::vector<Group>& groups, const Group& own,
     if (order * std::abs(ratio - 1) < 2 * (own[0].resolution + other[0].resolution)) continue;
     if (has_line(other, order, tolerance, 0)) return Stray::Follows::angle;
     // Whole orders of two speeds share frequencies by chance, so only a stray can witness for one.
-    const bool whole = order == std::round(order);
-    keeps_frequency = keeps_frequency || has_line(other, order * ratio, tolerance * ratio,
-                                                  whole ? kInfinity : amplitude);
+    double witness = amplitude;
+    if (order == std::round(order)) witness = kInfinity;
+    keeps_frequency = keeps_frequency || has_line(other, order * ratio, tolerance * ratio, witness);
   }
   return keeps_frequency ? Stray::Follows::time : Stray::Follows::either;
 }
