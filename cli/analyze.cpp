@@ -34,7 +34,7 @@ std::string speeds_table(const std::vector<SpeedReview>& speeds) {
 
 std::string costs_table(const std::vector<SettlingCurve::Point>& costs) {
   if (costs.empty()) return "";
-  std::vector<Row> rows{{"settling steps"}, {"min J1"}};
+  std::vector<Row> rows{{"settling steps"}, {"step cost J1"}};
   for (int i = 0; i < count(costs); i += (count(costs) + 9) / 11) {
     rows[0].push_back(std::to_string(costs[i].settling_steps));
     rows[1].push_back(figure(costs[i].J1));

@@ -57,7 +57,7 @@ Command codegen_command() {
         "SimpleFOC",
         "c"},
        {"--name", &job->options.name, "NAME",
-        "Of the files, and the prefix of every identifier. Default the spec's name"},
+        "Of the files, and the prefix of every identifier. Default the plant file's name"},
        {"-o,--output", &job->folder, "DIR",
         "The folder to write in; for one file, - is standard output", "."},
        precision_option(job->options.precision),

@@ -13,6 +13,10 @@ namespace {
 /// The share of its letters in which a word may differ from a method, and still be meant as it.
 constexpr double kMisspelt = 0.3;
 
+constexpr std::string_view kAdvice =
+    "take --method harmonic if you have a speed loop and an encoder, or --method scheduled for a "
+    "toothed wheel or Hall edges";
+
 struct InitFlags {
   std::string path;
   std::string output;
@@ -55,6 +59,9 @@ int run(InitFlags flags, bool json) {
   if (path == "-") return 0;
   print(json ? files_json({path})
              : fmt::format("Wrote {0}. Put your drive in it, then run: posctl design {0}\n", path));
+  if (flags.method.empty() && !json)
+    print(
+        fmt::format("This is the paper's method, for one speed. For a real drive, {}.\n", kAdvice));
   return 0;
 }
 
@@ -62,16 +69,16 @@ int run(InitFlags flags, bool json) {
 
 Command init_command() {
   const auto flags = std::make_shared<InitFlags>();
-  return {
-      "init",
-      "Write a commented plant file to start from",
-      {{"file", &flags->path, "FILE",
-        "The file to write; - is standard output. Default plant.json"},
-       {"--method", &flags->method, "hinf|scheduled|harmonic", "The design method. Default hinf"},
-       {"-o,--output", &flags->output, "FILE", "The same as the argument"},
-       {"--force", &flags->force, "", "Replace the file if it exists"}},
-      "posctl init --method scheduled",
-      [flags](bool json) { return run(*flags, json); }};
+  return {"init",
+          "Write a commented plant file to start from",
+          {{"file", &flags->path, "FILE",
+            "The file to write; - is standard output. Default plant.json"},
+           {"--method", &flags->method, "hinf|scheduled|harmonic",
+            fmt::format("Default hinf, the paper's. For a real drive, {}", kAdvice)},
+           {"-o,--output", &flags->output, "FILE", "The same as the argument"},
+           {"--force", &flags->force, "", "Replace the file if it exists"}},
+          "posctl init --method scheduled",
+          [flags](bool json) { return run(*flags, json); }};
 }
 
 }  // namespace posctl::cli

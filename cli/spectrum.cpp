@@ -71,8 +71,8 @@ int run(SpectrumJob& job, bool json) {
   job.json = json;
   const RippleStudy study = with_progress(job);
   std::string result = json ? spectrum_json(study) : study_text(study, job.logs.size() == 2);
-  const bool stdout_taken = job.page == "-" || job.csv == "-" || job.junit == "-";
-  for (const std::string& path : {job.page, job.csv, job.junit}) {
+  const bool stdout_taken = job.page == "-" || job.svg == "-" || job.csv == "-" || job.junit == "-";
+  for (const std::string& path : {job.page, job.svg, job.csv, job.junit}) {
     if (!json && !path.empty() && path != "-") result += "Wrote " + printable(path) + "\n";
   }
   stdout_taken ? print_note(result) : print(result);
@@ -113,6 +113,7 @@ Command spectrum_command() {
        {"--max-order", whole(job->limits.max_order, 1, limits::kHarmonicOrder), "N",
         "Allow for ripple that could hide in the noise up to this order"},
        {"-o,--output", &job->page, "FILE", "Write the waveform and the spectrum as one HTML file"},
+       {"--svg", &job->svg, "FILE", "Write the waveform at the first speed as SVG"},
        {"--csv", &job->csv, "FILE", "Write the orders as CSV"},
        {"--junit", &job->junit, "FILE", "Write the checks as JUnit XML"}});
   return {"spectrum", "Measure the speed ripple in a log by order, or compare before and after",

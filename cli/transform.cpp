@@ -28,8 +28,7 @@ std::string show_transformed(const Drive& drive, double speed, bool json) {
   facts.push_back({"gain", figure(factored.gain, 6)});
   if (plant.delay > 0) facts.push_back({"dead angle", figure(plant.delay * speed, 6) + " rad"});
   return fmt::format(
-      "{} in the position domain at {}, (6) and (7):\n\n  dx/dtheta = A x + B u,   speed = C x + "
-      "v\n\n{}",
+      "{} in the position domain at {}:\n\n  dx/dtheta = A x + B u,   speed = C x + ripple\n\n{}",
       title(drive.spec()), rpm(speed), fact_lines(facts));
 }
 

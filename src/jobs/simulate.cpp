@@ -24,7 +24,7 @@ namespace {
 Scenario base_scenario(const SimulateJob& job, const Spec& spec) {
   using enum Event::What;
   if (spec.disturbance.harmonics.empty())
-    job.warn("the spec has no \"disturbance\", so there is no ripple to remove.");
+    job.warn("the plant file has no \"disturbance\", so there is no ripple to remove.");
   Scenario result = job.scenario.empty() ? Scenario{} : load_scenario(job.scenario, &spec);
   if (job.step_to) result.events = {{speed, 0, 0, *job.step_to}};
   if (job.ramp_to) result.events = {{speed, 0, job.ramp_time, *job.ramp_to}};
@@ -56,7 +56,7 @@ void warn_of_unchecked(const SimulateJob& job, const Spec& spec,
   const auto first = std::ranges::find_if(results, unchecked);
   if (spec.requirements.empty() || first == results.end()) return;
   const auto others = std::count_if(first + 1, results.end(), unchecked);
-  job.warn(fmt::format("no requirement of the spec was checked at {}{}.", rpm(first->speed),
+  job.warn(fmt::format("no requirement of the plant file was checked at {}{}.", rpm(first->speed),
                        others == 0 ? "" : fmt::format(", nor at {} more", others)));
 }
 
@@ -139,7 +139,7 @@ void simulate_batch(Batch& batch, const std::string& settings, const SimulateJob
       "{:016x}", fingerprint(fmt::format("{} {} {} {} {}", version(), content_hash(controller),
                                          settings, fmt::join(job.speeds, ","), story)));
   if (spec.uncertainty.gain == 0 && spec.uncertainty.delay == 0) {
-    job.warn("the spec has no \"uncertainty\", so every run has the model's plant.");
+    job.warn("the plant file has no \"uncertainty\", so every run has the model's plant.");
   }
   run_batch(batch, controller, scenario, job.speeds, compare_options(job, spec));
 }

@@ -33,6 +33,7 @@ void check(const SpectrumJob& job) {
   }
   check_outputs({{"--json", job.json ? "-" : ""},
                  {"--output", job.page},
+                 {"--svg", job.svg},
                  {"--csv", job.csv},
                  {"--junit", job.junit}},
                 job.logs);
@@ -55,6 +56,7 @@ RippleStudy spectrum(const SpectrumJob& job) {
       study_ripple(std::move(before),
                    order_spectrum(log, job.after.value_or(kAll), job.reading.progress), job.limits);
   if (!job.page.empty()) write_file(job.page, report::spectrum_page(study));
+  if (!job.svg.empty()) write_file(job.svg, report::waveform_svg(study));
   if (!job.csv.empty()) write_file(job.csv, spectrum_csv(study));
   if (!job.junit.empty()) write_file(job.junit, junit_xml("spectrum", study.checks));
   return study;

@@ -12,6 +12,7 @@ struct SpectrumJob {
   std::optional<Range> after;
   RippleLimits limits;
   std::string page;  ///< the files to write; empty if one is not wanted
+  std::string svg;
   std::string csv;
   std::string junit;
   bool json = false;  ///< JSON takes standard output.

@@ -69,12 +69,13 @@ std::vector<Fact> facts(const Drive& drive, const Law& law, const Review& review
   }
   lines.push_back({"peak sensitivity", peak});
   lines.push_back(
-      {"price", fmt::format("what does not repeat is amplified by up to {:.1f} dB; {}",
-                            20 * std::log10(review.nominal.peak_sensitivity),
-                            std::isinf(review.frozen_sensitivity)
-                                ? "the loop is unstable without learning"
-                                : fmt::format("{:.1f} dB without learning",
-                                              20 * std::log10(review.frozen_sensitivity) + 1e-9))});
+      {"amplification",
+       fmt::format("what does not repeat grows by up to {:.1f} dB; {}",
+                   20 * std::log10(review.nominal.peak_sensitivity),
+                   std::isinf(review.frozen_sensitivity)
+                       ? "the loop is unstable without learning"
+                       : fmt::format("{:.1f} dB without learning",
+                                     20 * std::log10(review.frozen_sensitivity) + 1e-9))});
   const double left = review.nominal.convergence;
   lines.push_back({"convergence", fmt::format("the slowest mode keeps {} of its size each period{}",
                                               left < 1.1e-6 ? "under 1e-6" : figure(left, 3), at)});

@@ -19,6 +19,13 @@ struct Side {
   std::string style;
 };
 
+/// Of the i-th change, or without a before, of the i-th speed.
+std::vector<Side> sides_of(const RippleStudy& study, std::size_t i) {
+  if (!study.before) return {{study.spectrum.speeds.at(i), "", "position"}};
+  return {{study.before->speeds[study.changes.at(i).before], "before", "off"},
+          {study.spectrum.speeds[study.changes.at(i).after], "after", "position"}};
+}
+
 Chart waveform_chart(const std::vector<Side>& sides) {
   Chart chart;
   chart.title = "The ripple that repeats each turn";
@@ -101,17 +108,17 @@ std::string log_page(const std::string& title, const std::string& sections) {
                {"sections", sections}});
 }
 
+std::string waveform_svg(const RippleStudy& study) {
+  return standalone_svg(waveform_chart(sides_of(study, 0)));
+}
+
 std::string spectrum_page(const RippleStudy& study) {
   std::string body = verdict_of(study);
   for (const std::string& warning : study.warnings) body += paragraph("Warning: " + warning);
   const std::vector<OrderTable> tables = order_tables(study, kMostRows);
   for (std::size_t i = 0; i < tables.size(); ++i) {
     const OrderTable& table = tables[i];
-    std::vector<Side> sides;
-    if (study.before)
-      sides.push_back({study.before->speeds[study.changes[i].before], "before", "off"});
-    sides.push_back({study.spectrum.speeds[study.before ? study.changes[i].after : i],
-                     study.before ? "after" : "", "position"});
+    const std::vector<Side> sides = sides_of(study, i);
     std::string content = paragraph(fmt::to_string(fmt::join(table.summary, " ")));
     content += charts({waveform_chart(sides)}) + charts({orders_chart(sides)});
     if (!table.rows.empty()) content += html_table(table.head, table.rows, "rrrr");

@@ -11,6 +11,9 @@ std::string log_page(const std::string& title, const std::string& sections);
 
 std::string spectrum_page(const RippleStudy& study);
 
+/// The page's first waveform, as a file of its own.
+std::string waveform_svg(const RippleStudy& study);
+
 /// What the terminal and the page both show of one speed, or of its change.
 struct OrderTable {
   std::string heading;

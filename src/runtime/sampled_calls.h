@@ -1,5 +1,5 @@
 /* Call at every sample angle, that is every POSCTL_SAMPLE_ANGLE rad, going forwards. Returns the
- * plant input to hold until the next call. A speed or a set point is believed only if it is within
+ * plant input to hold until the next call. A speed or a set point is accepted only if it is within
  * a factor of 1.74 of the one before; the method "hinf" takes larger steps of the set point.
  * Otherwise the speed counts as no error, and the set point stays as it was. After 32 such set
  * points in a row it is taken as zero. */

@@ -25,7 +25,7 @@ void add_start(RuntimeData& data, const SampledController& controller) {
       kStallIntervals * (spec.sensor.timer().missing_edges + 1) * spec.sample_angle() / slowest,
       "s without a sample that mean a stall");
   data.define("STOP_SLACK", real, std::pow(controller.valid_speeds.min / 2, 2),
-              "a jump of the set point that is always believed, squared");
+              "a jump of the set point that is always accepted, squared");
   data.define("START_KP", real, start.kp, "the start-up PI");
   data.define("START_KI", real, start.ki, "per second");
   // Without the lag, the PI's zero and the feedforward make the start overshoot.

@@ -63,8 +63,8 @@ double verify(const Drive& drive, const FactoredPlant& plant, const HinfOptions&
   }
   require(finite, "a coefficient overflows");
   require(bezout_residual < 1e-10 || !polynomials_suffice(plant, law),
-          "(16) is met only to " + figure(bezout_residual, 2));
-  require(law.J1 >= law.J1_limit * (1 - 1e-4), "J1 comes out below its own limit");
+          "the Bezout identity (16) is met only to " + figure(bezout_residual, 2));
+  require(law.J1 >= law.J1_limit * (1 - 1e-4), "the step's cost J1 comes out below its own limit");
 
   const Loop loop = close_loop(drive, law, drive.spec().speed);
   const double gap = tracking_gap(loop, law.tables);
@@ -82,9 +82,9 @@ double verify(const Drive& drive, const FactoredPlant& plant, const HinfOptions&
                         },
                         features_at(Weight(options.weight_num, options.weight_den).poles), 1e-7)
                         .value;
-  require(
-      j2 <= law.J2_infimum * (1 + options.tolerance) && j2 >= law.J2_infimum * (1 - 1e-5),
-      fmt::format("J2 is {} against an infimum of {}", figure(j2, 7), figure(law.J2_infimum, 7)));
+  require(j2 <= law.J2_infimum * (1 + options.tolerance) && j2 >= law.J2_infimum * (1 - 1e-5),
+          fmt::format("the peak weighted gain J2 is {}, and at best {}", figure(j2, 7),
+                      figure(law.J2_infimum, 7)));
   return std::max(j2, law.J2_infimum);
 }
 
@@ -130,11 +130,11 @@ std::vector<std::string> disappointments(const Drive& drive, const FactoredPlant
         figure(gain, 3), figure(gain * first, 2)));
   }
   if (law.J1 > 100 * law.J1_limit) {
-    warnings.push_back(fmt::format(
-        "a set-point step will be violent, with a huge input: J1 is {} times its limit, because {} "
-        "samples "
-        "are too few for this plant. Raise design.settling_steps, or lower samples_per_period.",
-        figure(law.J1 / law.J1_limit, 2), law.settling_steps));
+    warnings.push_back(
+        fmt::format("a set-point step will be violent, with a huge input: its cost J1 is {} times "
+                    "the least, because {} samples are too few for this plant. Raise "
+                    "design.settling_steps, or lower samples_per_period.",
+                    figure(law.J1 / law.J1_limit, 2), law.settling_steps));
   }
   if (one_norm(plant.b_plus) > 1e4 * magnitude(evaluate(plant.b_plus, Wide(1)))) {
     warnings.emplace_back(

@@ -135,7 +135,8 @@ void add_guard(RuntimeData& data, const SampledController& controller) {
 void add_tables(RuntimeData& data, const HinfTables& t, const Spec& spec) {
   // The law is linear, and users compare it with C1 and C2: it follows any likely set point at
   // once.
-  data.define("REFERENCE_SLACK", real, std::pow(2 * spec.speed, 2), "a believable jump, squared");
+  data.define("REFERENCE_SLACK", real, std::pow(2 * spec.speed, 2),
+              "a jump that is accepted, squared");
   data.define("SPEED_SLACK", real, std::pow(0.1 * spec.speed, 2), "");
   data.define("FEEDFORWARD_GAIN", real, t.feedforward_gain, "");
   data.define("TAIL_DELAY", integer, t.tail_delay, "samples until the tail's output is played");

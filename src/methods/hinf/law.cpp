@@ -45,9 +45,11 @@ LawPtr HinfController::at_design_speed(double /*speed*/) const { return rounded(
 
 std::vector<Fact> HinfController::facts(const Drive& drive) const {
   return {sampling_fact(drive),
-          {"robustness", fmt::format("J2 = {} (infimum {})", figure(J2, 6), figure(J2_infimum, 6))},
-          {"set-point step", fmt::format("no error after {} samples; J1 = {} (limit {})",
-                                         settling_steps, figure(J1, 6), figure(J1_limit, 6))}};
+          {"robustness", fmt::format("peak weighted gain J2 = {} (the least possible is {})",
+                                     figure(J2, 6), figure(J2_infimum, 6))},
+          {"set-point step",
+           fmt::format("no error after {} samples; cost of error and input J1 = {} (at best {})",
+                       settling_steps, figure(J1, 6), figure(J1_limit, 6))}};
 }
 
 /// From the least number of steps to well past the chosen one.

@@ -155,10 +155,10 @@ std::pair<WidePoly, WidePoly> central_solution(const Problem& problem, double le
   const Schur schur(problem);
   const auto parameters = schur.parameters(level);
   if (!parameters) {
-    throw infeasible(
-        "ill_conditioned", "design.tolerance",
-        "(27) has no solution within the tolerance that keeps clear of the unit circle",
-        "Raise design.tolerance, or lower samples_per_period.");
+    throw infeasible("ill_conditioned", "design.tolerance",
+                     "the H-infinity problem (27) has no solution within the tolerance that keeps "
+                     "clear of the unit circle",
+                     "Raise design.tolerance, or lower samples_per_period.");
   }
   WideComplexPoly num{parameters->back()};
   WideComplexPoly den{Wide(1)};

@@ -41,8 +41,9 @@ std::vector<Fact> ScheduledController::facts(const Drive& drive) const {
                                    rpm({speeds.front(), speeds.back()}))},
           {"feedback", fmt::format("kp = {}, ki = {} per s at {}", figure(here.kp, 3),
                                    figure(here.ki / drive.step(spec.speed), 3), rpm(spec.speed))},
-          {"learning", fmt::format("gain {}; F has {} taps and looks {} samples ahead; Q has {}",
-                                   figure(here.gain, 2), taps, here.lead, here.Q.size())}};
+          {"learning",
+           fmt::format("gain {}; a filter of {} taps, {} samples ahead; a low-pass of {} taps",
+                       figure(here.gain, 2), taps, here.lead, here.Q.size())}};
 }
 
 }  // namespace posctl
