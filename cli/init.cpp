@@ -6,6 +6,7 @@
 #include "terminal.hpp"
 #include "text/file.hpp"
 #include "text/names.hpp"
+#include "text/path.hpp"
 
 namespace posctl::cli {
 namespace {
@@ -47,7 +48,7 @@ int run(InitFlags flags, bool json) {
                            : flags.path.empty()  ? "plant.json"
                                                  : flags.path + (bare_word ? ".json" : "");
   std::error_code absent;
-  if (path != "-" && !flags.force && std::filesystem::is_regular_file(path, absent)) {
+  if (path != "-" && !flags.force && std::filesystem::is_regular_file(path_of(path), absent)) {
     throw input_error("", path + " exists already",
                       "Name another file, or replace it with --force.");
   }

@@ -9,6 +9,7 @@
 #include "output/results.hpp"
 #include "terminal.hpp"
 #include "text/names.hpp"
+#include "text/path.hpp"
 
 namespace posctl::cli {
 namespace {
@@ -132,7 +133,7 @@ int run(std::vector<std::string> arguments, bool json) {
           error.field[0] != '-') {
         error.file = *command.input;
       }
-      if (std::error_code absent; !std::filesystem::exists(error.file, absent)) {
+      if (std::error_code absent; !std::filesystem::exists(path_of(error.file), absent)) {
         if (error.file == "plant.json")
           error.remedy = "Name your plant file, or start one with `posctl init`.";
         if (error.file == "controller.json")

@@ -8,6 +8,7 @@
 #include "output/results.hpp"
 #include "simulation_text.hpp"
 #include "terminal.hpp"
+#include "text/path.hpp"
 
 namespace posctl::cli {
 
@@ -214,8 +215,8 @@ int run_log(const SimulateFlags& flags, const Controller& controller, bool json)
 
 int run(SimulateFlags& flags, bool json) {
   SimulateJob& job = flags.job;
-  if (std::error_code absent;
-      is_speed(job.controller) && !std::filesystem::is_regular_file(job.controller, absent)) {
+  if (std::error_code absent; is_speed(job.controller) &&
+                              !std::filesystem::is_regular_file(path_of(job.controller), absent)) {
     throw input_error("", fmt::format("there is no controller file \"{}\"", job.controller),
                       fmt::format("For a speed, write --speed {}.", job.controller));
   }

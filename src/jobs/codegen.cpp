@@ -13,6 +13,7 @@
 #include "methods/controller_file.hpp"
 #include "output/results.hpp"
 #include "text/file.hpp"
+#include "text/path.hpp"
 
 namespace posctl {
 
@@ -21,7 +22,7 @@ namespace {
 /// Without the carriage returns that a checkout on Windows adds.
 std::optional<std::string> present_text(const std::string& path) {
   std::error_code absent;
-  if (!std::filesystem::is_regular_file(path, absent)) return std::nullopt;
+  if (!std::filesystem::is_regular_file(path_of(path), absent)) return std::nullopt;
   std::string text = read_file(path, limits::kResultBytes);
   std::erase(text, '\r');
   return text;
@@ -119,8 +120,7 @@ Emitted run(const CodegenJob& job) {
   }
 
   for (const GeneratedFile& file : generated.files) {
-    const std::string path =
-        (std::filesystem::path(job.folder) / file.name).lexically_normal().string();
+    const std::string path = (path_of(job.folder) / file.name).lexically_normal().string();
     paths.push_back(path);
     const std::optional<std::string> present = present_text(path);
     if (job.check && present != file.text) stale.push_back(path);

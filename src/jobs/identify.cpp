@@ -8,6 +8,7 @@
 #include "text/decode.hpp"
 #include "text/file.hpp"
 #include "text/outputs.hpp"
+#include "text/path.hpp"
 
 namespace posctl {
 namespace {
@@ -16,7 +17,7 @@ namespace {
 std::string earlier_file(const std::string& path) {
   std::error_code unknown;
   const bool there =
-      !path.empty() && path != "-" && std::filesystem::is_regular_file(path, unknown);
+      !path.empty() && path != "-" && std::filesystem::is_regular_file(path_of(path), unknown);
   return there ? read_file(path, limits::kInputBytes) : "";
 }
 

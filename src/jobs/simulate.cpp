@@ -15,6 +15,7 @@
 #include "output/junit.hpp"
 #include "text/file.hpp"
 #include "text/outputs.hpp"
+#include "text/path.hpp"
 
 namespace posctl {
 
@@ -127,7 +128,7 @@ void simulate_batch(Batch& batch, const std::string& settings, const SimulateJob
   const Scenario scenario = base_scenario(job, spec);
   std::error_code absent;
   if (job.scenario == "-" ||
-      (!job.scenario.empty() && !std::filesystem::is_regular_file(job.scenario, absent))) {
+      (!job.scenario.empty() && !std::filesystem::is_regular_file(path_of(job.scenario), absent))) {
     throw input_error("--scenario", "a batch cannot take its scenario from a pipe",
                       "Put it in a file, which the replay command can name.");
   }

@@ -13,6 +13,7 @@
 #include "core/text.hpp"
 #include "measure/log/repair.hpp"
 #include "text/file.hpp"
+#include "text/path.hpp"
 
 namespace posctl {
 namespace {
@@ -227,8 +228,8 @@ Log read_log(const std::string& path, const LogOptions& options) {
   std::ifstream stream(path, std::ios::binary);
   std::error_code no_size;
   // read_file() says why, in the words used for every other file.
-  if (!stream || std::filesystem::is_directory(path, no_size)) read_file(path, 0);
-  const std::uintmax_t size = std::filesystem::file_size(path, no_size);
+  if (!stream || std::filesystem::is_directory(path_of(path), no_size)) read_file(path, 0);
+  const std::uintmax_t size = std::filesystem::file_size(path_of(path), no_size);
   return read_named(stream, no_size ? 0 : size, path, options);
 }
 

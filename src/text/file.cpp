@@ -14,6 +14,7 @@
 #include <utility>
 
 #include "core/error.hpp"
+#include "text/path.hpp"
 
 namespace posctl {
 namespace {
@@ -64,7 +65,7 @@ fs::path follow_links(fs::path path) {
 /// NUL, CON and named pipes, which are in every folder and on no disk.
 bool names_a_stream(const std::string& path) {
   std::error_code unknown;
-  return fs::absolute(path, unknown).string().starts_with(R"(\\.\)");
+  return fs::absolute(path_of(path), unknown).string().starts_with(R"(\\.\)");
 }
 
 /// Fails with EEXIST if the file is there. The "x" of fopen is missing from msvcrt.dll.
@@ -89,7 +90,7 @@ std::FILE* create_new(const std::string& path) { return std::fopen(path.c_str(),
 std::string read_file(const std::string& path, std::size_t limit) {
   const bool piped = path == "-";
   const std::string name = piped ? "standard input" : path;
-  if (std::error_code unknown; !piped && fs::is_directory(path, unknown))
+  if (std::error_code unknown; !piped && fs::is_directory(path_of(path), unknown))
     throw system_failure(name, "read", EISDIR);
   const std::unique_ptr<std::FILE, CloseUnlessStdin> stream(piped ? stdin
                                                                   : std::fopen(path.c_str(), "rb"));
@@ -122,9 +123,9 @@ AtomicFile::AtomicFile(std::string path) : path_(std::move(path)) {
   }
   if (path_.empty()) fail(ENOENT);
   std::error_code error;
-  const fs::file_status earlier = fs::status(path_, error);
+  const fs::file_status earlier = fs::status(path_of(path_), error);
   const bool exists = fs::exists(earlier);
-  if (!fs::path(path_).has_filename() || fs::is_directory(earlier)) fail(EISDIR);
+  if (!path_of(path_).has_filename() || fs::is_directory(earlier)) fail(EISDIR);
   const bool straight = fs::is_other(earlier) || names_a_stream(path_);
   if (!straight && error && errno_of(error) != ENOENT) fail(errno_of(error));
   if (straight || exists) {
@@ -136,11 +137,11 @@ AtomicFile::AtomicFile(std::string path) : path_(std::move(path)) {
   }
   open_temporary();
   // Not every file system has permissions, so a failure here is no reason to stop.
-  if (exists) fs::permissions(temporary_, earlier.permissions() & fs::perms::all, error);
+  if (exists) fs::permissions(path_of(temporary_), earlier.permissions() & fs::perms::all, error);
 }
 
 void AtomicFile::open_temporary() {
-  const fs::path target = follow_links(path_);
+  const fs::path target = follow_links(path_of(path_));
   target_ = target.string();
   const fs::path folder = target.parent_path();
   std::error_code error;
@@ -170,7 +171,7 @@ void AtomicFile::commit() {
   if (stream == nullptr) fail(EBADF);
   if ((stream == stdout ? std::fflush(stream) : std::fclose(stream)) != 0) fail(errno);
   std::error_code error;
-  if (!temporary_.empty()) fs::rename(temporary_, target_, error);
+  if (!temporary_.empty()) fs::rename(path_of(temporary_), path_of(target_), error);
   if (error) fail(errno_of(error));
   temporary_.clear();
 }
