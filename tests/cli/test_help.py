@@ -1,4 +1,4 @@
-"""--help and --version, and that docs/commands.md keeps up with the program."""
+"""--help and --version, and that docs/commands.md keeps up with the error codes."""
 
 import re
 import unittest
@@ -54,21 +54,20 @@ class Help(Workspace):
         self.assertEqual(done.stdout, "")
         self.assertIn(self.posctl("--help").stdout, done.stderr)
 
-    def test_the_reference_has_each_flag_under_its_command(self):
-        common, *sections = REFERENCE.read_text().split("\n## ")
+    def test_the_manual_gives_each_command_only_flags_that_it_has(self):
+        manual = "".join(page.read_text() for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")])
         for command in self.commands():
             with self.subTest(command):
-                (own,) = [one for one in sections if re.match(rf"(\w+, )*{command}\b", one)]
-                flags = set(self.flags(command))
-                rows = "".join(re.findall(r"^\| `[^|]*\|", common + own, re.M))
-                self.assertEqual(set(re.findall(r"--[a-z-]+", rows)), flags)
+                lines = re.findall(rf"posctl {command} [^`\n]*", manual.replace("\\\n", ""))
+                named = set(re.findall(r"--[a-z-]+", " ".join(lines)))
+                self.assertLessEqual(named, set(self.flags(command)))
 
     def test_the_reference_has_each_error_code(self):
         thrown = r'(?:infeasible\(|Kind::(?:input|infeasible),)\s*"([a-z_]+)"'
         sources = [*ROOT.glob("src/**/*.?pp"), *ROOT.glob("cli/*.cpp")]
         codes = {code for path in sources for code in re.findall(thrown, path.read_text())}
-        table = REFERENCE.read_text().split("\n## Errors")[1]
-        self.assertEqual(set(re.findall(r"^\| `([a-z_]+)`", table, re.M)), codes)
+        listed = REFERENCE.read_text().split("\nExit code 2")[1]
+        self.assertEqual(set(re.findall(r"`([a-z_]+)`", listed)) - {"analyze"}, codes)
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ class Sources(unittest.TestCase):
         self.assertEqual(callers, {"src/text/file.cpp", "cli/terminal.cpp"})
 
     def test_the_github_job_uses_supported_actions(self):
-        used = re.findall(r"uses: actions/([\w-]+)@v(\d+)", (ROOT / "docs/ci.md").read_text())
+        used = re.findall(r"uses: actions/([\w-]+)@v(\d+)", (ROOT / "examples/ci/github.yml").read_text())
         self.assertEqual({name for name, _ in used}, set(ACTIONS))
         for name, version in used:
             self.assertGreaterEqual(int(version), ACTIONS[name], name)
