@@ -40,9 +40,12 @@ std::string c_literal(double value, RuntimeData::Type type, Precision precision)
 
 std::string c_define(const RuntimeData::Constant& constant, Precision precision) {
   const std::string value = c_literal(constant.value, constant.type, precision);
-  return fmt::format("#define POSCTL_{} {}{}\n", constant.name,
-                     value[0] == '-' ? "(" + value + ")" : value,
-                     constant.comment.empty() ? "" : " /* " + constant.comment + " */");
+  const std::string line = fmt::format("#define POSCTL_{} {}", constant.name,
+                                       value[0] == '-' ? "(" + value + ")" : value);
+  if (constant.comment.empty()) return line + "\n";
+  const std::string comment = "/* " + constant.comment + " */";
+  const bool fits = line.size() + 1 + comment.size() <= kColumns;
+  return fits ? line + " " + comment + "\n" : comment + "\n" + line + "\n";
 }
 
 std::string c_table(const RuntimeData::Table& table, Precision precision) {

@@ -111,7 +111,7 @@ std::vector<Fact> identification_facts(const Identification& drive) {
                  ? "no order shows"
                  : fmt::format("{} order{}", orders.size(), orders.size() > 1 ? "s" : "");
     };
-    lines.push_back({"ripple", fmt::format("{}; the highest that could is {}", found(drive.ripple),
+    lines.push_back({"ripple", fmt::format("{}; searched up to order {}", found(drive.ripple),
                                            drive.highest_order)});
     if (drive.separates) lines.push_back({"sensor's error", found(drive.sensor_error)});
   }

@@ -180,9 +180,11 @@ POSCTL_LOCAL void posctl_compare(posctl_state* s) {
 
 POSCTL_LOCAL void posctl_solve(posctl_state* s) {
   posctl_calibration* c = &s->calibration;
-  for (int32_t i = 0; i < POSCTL_TERMS_PER_STEP && c->terms < POSCTL_MEMORY; ++i, ++c->terms) {
+  const int32_t last = c->terms + POSCTL_TERMS_PER_STEP;
+  while (c->terms < last && c->terms < POSCTL_MEMORY) {
     c->ripple +=
         POSCTL_READ(posctl_separation, c->terms) * s->scratch[posctl_wrap(c->done - c->terms)];
+    ++c->terms;
   }
   if (c->terms < POSCTL_MEMORY) {
     return;

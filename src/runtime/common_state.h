@@ -1,5 +1,5 @@
 posctl_real reference; /* the set point that is being followed, rad/s */
-posctl_real asked;     /* the last one given, believed or not */
+posctl_real asked;     /* the last one given, accepted or not */
 posctl_real speed;     /* the last measured speed, rad/s */
 posctl_real output;    /* the last value returned */
 posctl_real energy[8]; /* the sum of squared errors in each of the last periods */

@@ -32,6 +32,7 @@ class Runtime {
   virtual double step(double /*reference*/, double /*speed*/) { absent(); }
   virtual double timer(double /*reference*/, double /*seconds*/) { absent(); }
   virtual double capture(std::uint32_t /*ticks*/) { absent(); }
+  virtual void skip(std::uint32_t /*edges*/) { absent(); }
 
   /// If it adds on: the update for a tick of `dt` seconds, then the total with the loop's output.
   virtual double update(std::uint32_t /*count*/, double /*reference*/, double /*speed*/,

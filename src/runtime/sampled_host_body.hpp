@@ -73,6 +73,8 @@ double capture(std::uint32_t ticks) override {
   return POSCTL_TIMER_MASK != 0 ? posctl_capture(&state_, ticks) : Runtime::capture(ticks);
 }
 
+void skip(std::uint32_t edges) override { posctl_skip(&state_, edges); }
+
 bool calibrates() const override { return POSCTL_HIGH_SPEED > 0; }
 void calibrate() override { calibrates() ? posctl_calibrate(&state_) : Runtime::calibrate(); }
 double calibration_speed() override { return posctl_calibration_speed(&state_); }

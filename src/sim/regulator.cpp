@@ -91,6 +91,9 @@ class Sampled final : public RunsLaw {
     needs_motion = wants_edges && !timed;
     if (on_clock()) tick = rig_.drive.step(rig_.truth.speed);
     if (wants_edges && timed) tick = rig_.controller.start.tick / 2;
+    // A shaft at rest stands just past edge 0, from which what was saved or preloaded counts.
+    const bool knows_angles = !setting.saved.empty() || rig_.controller.spec.preload;
+    if (wants_edges && runtime_ && knows_angles && rig_.first_speed() == 0) runtime_->skip(1);
   }
 
   double on_edge(const Shaft& shaft, double reference) override {

@@ -127,6 +127,7 @@ class Outputs(Workspace):
         self.output("error", "simulate plant.json", code=2)
         self.output("error", "simulate --sped", code=2)
         self.valid("error", self.json("design", IMPOSSIBLE, code=1))
+        del controller["spec_checksum"]  # as in a file of version 1, whose spec may be edited
         for change in ({"speed_range": [30, 200]}, {"plant": {"num": [5], "den": [0.03894, 1]}}):
             self.write("controller.json", controller | {"spec": controller["spec"] | change})
             self.output("analysis", "analyze", code=1)
@@ -134,6 +135,7 @@ class Outputs(Workspace):
     def test_a_missing_misspelt_or_mistyped_field_is_rejected(self):
         optional = {"J1_curve", "E", "file", "note", "reduction_db", "spec_checksum", "time"}
         optional_in = {"percentiles": {"ripple_rms", "settling_periods"}, "worst": {"ripple_rms"}}
+        optional_in["parameters"] = {"gain", "time_constant", "friction"}  # not in every model
         for kind, document in self.every_output("hinf"):
             validator = Draft202012Validator(SCHEMAS[kind])
             broken = copy.deepcopy(document)

@@ -30,7 +30,7 @@ POSCTL_LOCAL bool posctl_fade(posctl_state* s, bool out) {
 POSCTL_LOCAL void posctl_supervise(posctl_state* s) {
   const bool out = s->probe != 0u || posctl_in(s, POSCTL_MODE_FAULT) ||
                    s->bad_set_points >= POSCTL_MAX_BAD_SET_POINTS;
-  const bool overload = POSCTL_ABS(s->settled - s->pace) > POSCTL_CALM_ERROR;
+  const bool overload = POSCTL_ABS(s->settled - s->mean_speed) > POSCTL_CALM_ERROR;
   s->asked = s->reference;
   if (POSCTL_ABS(s->confirmed - s->settled) > POSCTL_CALM_CHANGE) {
     s->recovery = POSCTL_RECOVERY_TIME;
@@ -43,11 +43,11 @@ POSCTL_LOCAL void posctl_supervise(posctl_state* s) {
   if (!calm) {
     flags |= POSCTL_FLAG_DISTURBED;
   } else {
-    const bool believed = s->settling <= 0;
-    if (believed && s->closing == 0u) {
+    const bool accepted = s->settling <= 0;
+    if (accepted && s->closing == 0u) {
       flags |= POSCTL_FLAG_SUMMING;
     }
-    if (believed && !out) {
+    if (accepted && !out) {
       flags |= POSCTL_FLAG_LEARNING;
     }
   }
@@ -55,7 +55,7 @@ POSCTL_LOCAL void posctl_supervise(posctl_state* s) {
   posctl_set_flag(s, flags, true);
 
   /* Friction changes sign with the direction, so each has its own load. */
-  if (s->direction * s->pace < 0) {
+  if (s->direction * s->mean_speed < 0) {
     const posctl_real load = s->load;
     s->load = s->other_load;
     s->other_load = load;

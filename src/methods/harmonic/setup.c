@@ -45,14 +45,14 @@ POSCTL_COLD void posctl_init(posctl_state* s, posctl_real speed) {
   s->flags = POSCTL_FLAG_FRESH;
   s->confirmed = s->speed;
   s->settled = s->speed;
-  s->pace = s->speed;
-  s->unrest = POSCTL_ABS(s->speed) / 100;
+  s->mean_speed = s->speed;
+  s->speed_jitter = POSCTL_ABS(s->speed) / 100;
   s->direction = s->speed < 0 ? -1 : 1;
   s->periods_per_rad = s->direction * POSCTL_PERIODS_PER_RAD;
   s->share = 1;
   s->window_share = 1;
   s->within = 0;
-  s->owed = 0;
+  s->deferred = 0;
   s->nudge = 0;
   s->feedback = 0;
   s->catch_up = 0;
@@ -116,7 +116,7 @@ POSCTL_COLD void posctl_calibrate(posctl_state* s) {
 POSCTL_COLD unsigned posctl_status(const posctl_state* s) {
   const posctl_real noise = POSCTL_QUANTUM / 10; /* below it, windows differ by chance */
   unsigned status =
-      posctl_common_status(s, POSCTL_ABS(s->reference), POSCTL_ABS(s->pace), noise * noise);
+      posctl_common_status(s, POSCTL_ABS(s->reference), POSCTL_ABS(s->mean_speed), noise * noise);
   const bool suspect = posctl_flagged(s, POSCTL_FLAG_HARMFUL) || s->suspicion != 0u || s->share < 1;
   if ((status & POSCTL_CONVERGED) != 0u && suspect) {
     status &= ~(unsigned)POSCTL_CONVERGED;

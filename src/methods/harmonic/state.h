@@ -1,7 +1,7 @@
 posctl_real confirmed;       /* the set point without its glitches, rad/s */
 posctl_real settled;         /* and smoothed */
-posctl_real pace;            /* the given speed, smoothed; rad/s */
-posctl_real unrest;          /* its usual change in a tick, rad/s */
+posctl_real mean_speed;      /* the given speed, smoothed; rad/s */
+posctl_real speed_jitter;    /* its usual change in a tick, rad/s */
 posctl_real within;          /* how far the shaft is past the count's edge, rad */
 posctl_real share;           /* of the add-on that is played, 0 to 1 */
 posctl_real nudge;           /* a constant part of the add-on: 0 or POSCTL_NUDGE */
@@ -16,9 +16,9 @@ posctl_real effort[3];   /* that after the actuator's lag, and after each stage 
 posctl_real load;        /* the residual's mean */
 posctl_real other_load;  /* and what it was in the other direction */
 posctl_real catch_up;    /* the share by which it follows in each tick of a transient */
-posctl_real settling;    /* time constants of the stages until the residual can be believed */
+posctl_real settling;    /* time constants of the stages until the residual can be accepted */
 posctl_real recovery;    /* s until the last change of set point has passed */
-posctl_real owed;        /* a tick's residual that has yet to be learned from */
+posctl_real deferred;    /* a tick's residual that has yet to be learned from */
 posctl_real integral;    /* of the model of the user's loop */
 posctl_real behind;      /* its position error, rad */
 posctl_real loop_error;  /* its last speed error, rad/s */

@@ -3,10 +3,10 @@
  *
  *   c += gain residual conj(p) travel,   add-on += Re(play c p) */
 
-/* A given speed is believed if it has moved by no more than this many times its usual change. */
-#define POSCTL_MAX_SURPRISE POSCTL_REAL(6.0)
+/* A given speed is accepted if it has moved by no more than this many times its usual change. */
+#define POSCTL_MAX_SPEED_JUMP POSCTL_REAL(6.0)
 /* The usual change is a mean over about 32 ticks. */
-#define POSCTL_UNREST_SHARE POSCTL_REAL(0.03125)
+#define POSCTL_JITTER_SHARE POSCTL_REAL(0.03125)
 /* A tick of this many time constants of the residual's stages is a pause. At 2 they are unstable.
  */
 #define POSCTL_LONGEST_STEP POSCTL_REAL(1.6)
@@ -17,15 +17,16 @@
 /* An output of the loop beyond this is no number to add to. */
 #define POSCTL_WILD_OUTPUT POSCTL_REAL(1e12)
 
-/* Takes the given speed if it is believed. Each one that is refused widens what is by a sixth, so
+/* Takes the given speed if it is accepted. Each one that is refused widens what is by a sixth, so
  * a real jump is soon followed. Returns the events. */
 POSCTL_LOCAL uint_least8_t posctl_take_speed(posctl_state* s, posctl_real speed) {
-  const posctl_real most = POSCTL_MAC(POSCTL_QUANTUM, POSCTL_MAX_SURPRISE, s->unrest);
+  const posctl_real most = POSCTL_MAC(POSCTL_QUANTUM, POSCTL_MAX_SPEED_JUMP, s->speed_jitter);
   const posctl_real change = POSCTL_ABS(speed - s->speed);
   if (!(POSCTL_ABS(speed) <= POSCTL_SPEED_LIMIT)) {
     return POSCTL_EVENT_BAD;
   }
-  s->unrest = POSCTL_MAC(s->unrest, POSCTL_UNREST_SHARE, posctl_least(change, most) - s->unrest);
+  s->speed_jitter = POSCTL_MAC(s->speed_jitter, POSCTL_JITTER_SHARE,
+                               posctl_least(change, most) - s->speed_jitter);
   if (change > most) {
     return POSCTL_EVENT_BAD;
   }
@@ -33,7 +34,7 @@ POSCTL_LOCAL uint_least8_t posctl_take_speed(posctl_state* s, posctl_real speed)
   return 0;
 }
 
-/* The set point drives nothing here, so any that is possible is believed at once. */
+/* The set point drives nothing here, so any that is possible is accepted at once. */
 POSCTL_LOCAL void posctl_take_set_point(posctl_state* s, posctl_real reference) {
   if (POSCTL_ABS(reference) <= POSCTL_SPEED_LIMIT) {
     s->reference = reference;
@@ -53,7 +54,8 @@ POSCTL_LOCAL posctl_real posctl_track(posctl_state* s, uint32_t count, posctl_re
   posctl_move(s, moved);
   /* Played at the count itself, the waveform would mix the rounding down to where the loop answers
    * it. So the angle moves on between counts, but never leaves the present one. */
-  s->within = posctl_clamp(POSCTL_MAC(s->within - turned, s->pace, dt), 0, POSCTL_COUNT_ANGLE);
+  s->within =
+      posctl_clamp(POSCTL_MAC(s->within - turned, s->mean_speed, dt), 0, POSCTL_COUNT_ANGLE);
 #if POSCTL_HAS_CALIBRATION
   turned += s->calibration.here;
   s->calibration.here = posctl_error_at(s, posctl_position(s, 0), s->calibration.here);
@@ -75,21 +77,21 @@ POSCTL_LOCAL void posctl_skip_tick(posctl_state* s) {
 }
 
 /* The noise of one tick's residual cancels that of the next, so none may be lost for a glitch. With
- * a speed that is not believed it is put off, and it is dropped only if another such follows. */
-POSCTL_LOCAL posctl_real posctl_lesson(posctl_state* s, posctl_real weighted) {
-  const posctl_real owed = s->owed;
-  s->owed = s->events != 0u ? weighted : 0;
-  return s->events != 0u ? 0 : weighted + owed;
+ * a speed that is not accepted it is put off, and it is dropped only if another such follows. */
+POSCTL_LOCAL posctl_real posctl_residual_to_learn(posctl_state* s, posctl_real weighted) {
+  const posctl_real deferred = s->deferred;
+  s->deferred = s->events != 0u ? weighted : 0;
+  return s->events != 0u ? 0 : weighted + deferred;
 }
 
-/* Adds `lesson` to each order's amplitude and `evidence` to its sum, and returns the add-on. */
-POSCTL_LOCAL posctl_real posctl_learn_and_play(posctl_state* s, posctl_real lesson,
-                                               posctl_real evidence) {
+/* Adds `to_learn` to each order's amplitude and `to_sum` to its sum, and returns the add-on. */
+POSCTL_LOCAL posctl_real posctl_learn_and_play(posctl_state* s, posctl_real to_learn,
+                                               posctl_real to_sum) {
   /* From the count's edge: the angle that the residual belongs to, and the one at which this tick's
    * input will act. */
   posctl_real then =
       POSCTL_MAC(POSCTL_COUNT_ANGLE / 2, -s->stage_lag, s->velocity[0] + s->velocity[1]);
-  posctl_real next = POSCTL_MAC(s->within, POSCTL_LEAD_TIME, s->pace);
+  posctl_real next = POSCTL_MAC(s->within, POSCTL_LEAD_TIME, s->mean_speed);
 #if POSCTL_HAS_CALIBRATION
   then -= s->calibration.here;
   next -= s->calibration.here;
@@ -108,12 +110,12 @@ POSCTL_LOCAL posctl_real posctl_learn_and_play(posctl_state* s, posctl_real less
     const posctl_complex q = posctl_phasor(edge + posctl_offset(next, i));
     const posctl_complex gain = order->gain;
     const posctl_complex play = order->tuning.play;
-    const posctl_real re = POSCTL_MAC(c[0], lesson, POSCTL_MAC(gain.re * p.re, gain.im, p.im));
-    const posctl_real im = POSCTL_MAC(c[1], lesson, POSCTL_MAC(gain.im * p.re, -gain.re, p.im));
+    const posctl_real re = POSCTL_MAC(c[0], to_learn, POSCTL_MAC(gain.re * p.re, gain.im, p.im));
+    const posctl_real im = POSCTL_MAC(c[1], to_learn, POSCTL_MAC(gain.im * p.re, -gain.re, p.im));
     c[0] = re;
     c[1] = im;
-    order->sum.re = POSCTL_MAC(order->sum.re, evidence, p.re);
-    order->sum.im = POSCTL_MAC(order->sum.im, -evidence, p.im);
+    order->sum.re = POSCTL_MAC(order->sum.re, to_sum, p.re);
+    order->sum.im = POSCTL_MAC(order->sum.im, -to_sum, p.im);
     sum = POSCTL_MAC(sum, play.re, POSCTL_MAC(re * q.re, -im, q.im));
     sum = POSCTL_MAC(sum, -play.im, POSCTL_MAC(re * q.im, im, q.re));
   }
@@ -130,12 +132,12 @@ posctl_real posctl_update_timed(posctl_state* s, uint32_t count, posctl_real ref
   }
   const posctl_real smoothing = dt / (POSCTL_HOLD_TIME + dt);
   s->settled = POSCTL_MAC(s->settled, smoothing, s->confirmed - s->settled);
-  s->pace = POSCTL_MAC(s->pace, smoothing, s->speed - s->pace);
+  s->mean_speed = POSCTL_MAC(s->mean_speed, smoothing, s->speed - s->mean_speed);
   s->elapsed += dt;
   const posctl_real turned = posctl_track(s, count, dt);
 
-  posctl_real lesson = 0;
-  posctl_real evidence = 0;
+  posctl_real to_learn = 0;
+  posctl_real to_sum = 0;
   if (posctl_flagged(s, POSCTL_FLAG_FRESH | POSCTL_FLAG_UNPRIMED | POSCTL_FLAG_JUMPED) ||
       POSCTL_ABS(turned) > POSCTL_MAC(POSCTL_COUNT_SLACK, POSCTL_SPEED_LIMIT, dt)) {
     posctl_skip_tick(s);
@@ -144,10 +146,10 @@ posctl_real posctl_update_timed(posctl_state* s, uint32_t count, posctl_real ref
     /* The sums are tapered, or the noise at a window's ends would swamp them. */
     const posctl_real arch = POSCTL_MAC(s->progress, -s->progress, s->progress);
     if (posctl_flagged(s, POSCTL_FLAG_SUMMING)) {
-      evidence = arch * arch * weighted;
+      to_sum = arch * arch * weighted;
     }
     if (posctl_may_learn(s)) {
-      lesson = posctl_lesson(s, weighted);
+      to_learn = posctl_residual_to_learn(s, weighted);
     }
     s->turned += turned;
   }
@@ -161,7 +163,7 @@ posctl_real posctl_update_timed(posctl_state* s, uint32_t count, posctl_real ref
   }
   posctl_do_chore(s);
 
-  posctl_real sum = s->share * posctl_learn_and_play(s, lesson, evidence);
+  posctl_real sum = s->share * posctl_learn_and_play(s, to_learn, to_sum);
   if (posctl_in(s, POSCTL_MODE_OFF | POSCTL_MODE_UNALIGNED)) {
     sum = 0;
   }

@@ -29,7 +29,8 @@ POSCTL_LOCAL void posctl_look_up(posctl_state* s, int32_t i) {
   const int32_t width = POSCTL_COLUMNS * POSCTL_ORDERS + 1;
   const posctl_real low = POSCTL_READ(posctl_speeds, s->node);
   const posctl_real* row = &posctl_rows[width * s->node];
-  posctl_real share = (POSCTL_ABS(s->pace) - low) / (POSCTL_READ(posctl_speeds, s->node + 1) - low);
+  posctl_real share =
+      (POSCTL_ABS(s->mean_speed) - low) / (POSCTL_READ(posctl_speeds, s->node + 1) - low);
   if (share < 0) {
     share = 0;
     --s->node;
