@@ -80,6 +80,8 @@ POSCTL_LOCAL void posctl_review(posctl_state* s) {
   /* The median of the last one and of two ticks' set points, which no single tick can move. */
   s->confirmed = s->asked < s->reference ? posctl_clamp(s->confirmed, s->asked, s->reference)
                                          : posctl_clamp(s->confirmed, s->reference, s->asked);
+  const posctl_real smoothing = seconds / (POSCTL_HOLD_TIME + seconds);
+  s->settled = POSCTL_MAC(s->settled, smoothing, s->confirmed - s->settled);
   /* An error that a change of the set point explains is not the add-on's doing. */
   const posctl_real change = s->confirmed - s->settled;
   if (POSCTL_ABS(change) < POSCTL_ARRIVED * POSCTL_ABS(s->confirmed)) {

@@ -131,7 +131,6 @@ posctl_real posctl_update_timed(posctl_state* s, uint32_t count, posctl_real ref
     posctl_set_flag(s, POSCTL_FLAG_JUMPED, true);
   }
   const posctl_real smoothing = dt / (POSCTL_HOLD_TIME + dt);
-  s->settled = POSCTL_MAC(s->settled, smoothing, s->confirmed - s->settled);
   s->mean_speed = POSCTL_MAC(s->mean_speed, smoothing, s->speed - s->mean_speed);
   s->elapsed += dt;
   const posctl_real turned = posctl_track(s, count, dt);
