@@ -9,6 +9,9 @@ enum {
   POSCTL_CHORES
 };
 
+/* Each chore comes round once in this time. */
+#define POSCTL_ROUND_TIME ((posctl_real)POSCTL_CHORES * POSCTL_TICK)
+
 /* Within this share of the set point, its smoothing may stall in a float's rounding. */
 #define POSCTL_ARRIVED POSCTL_REAL(1e-3)
 
@@ -18,7 +21,7 @@ enum {
 
 /* Fades the add-on in or out. Returns whether it has arrived. */
 POSCTL_LOCAL bool posctl_fade(posctl_state* s, bool out) {
-  const posctl_real step = (posctl_real)POSCTL_CHORES * POSCTL_TICK / POSCTL_FADE_TIME;
+  const posctl_real step = POSCTL_ROUND_TIME / POSCTL_FADE_TIME;
   const posctl_real share = out ? s->share - step : s->share + step;
   const bool arrived = out ? share <= 0 : share >= 1;
   const posctl_real end = out ? 0 : 1;
@@ -32,6 +35,8 @@ POSCTL_LOCAL void posctl_supervise(posctl_state* s) {
                    s->bad_set_points >= POSCTL_MAX_BAD_SET_POINTS;
   const bool overload = POSCTL_ABS(s->settled - s->mean_speed) > POSCTL_CALM_ERROR;
   s->asked = s->reference;
+  s->settled = POSCTL_MAC(s->settled, POSCTL_ROUND_TIME / (POSCTL_HOLD_TIME + POSCTL_ROUND_TIME),
+                          s->confirmed - s->settled);
   if (POSCTL_ABS(s->confirmed - s->settled) > POSCTL_CALM_CHANGE) {
     s->recovery = POSCTL_RECOVERY_TIME;
   }
@@ -80,8 +85,6 @@ POSCTL_LOCAL void posctl_review(posctl_state* s) {
   /* The median of the last one and of two ticks' set points, which no single tick can move. */
   s->confirmed = s->asked < s->reference ? posctl_clamp(s->confirmed, s->asked, s->reference)
                                          : posctl_clamp(s->confirmed, s->reference, s->asked);
-  const posctl_real smoothing = seconds / (POSCTL_HOLD_TIME + seconds);
-  s->settled = POSCTL_MAC(s->settled, smoothing, s->confirmed - s->settled);
   /* An error that a change of the set point explains is not the add-on's doing. */
   const posctl_real change = s->confirmed - s->settled;
   if (POSCTL_ABS(change) < POSCTL_ARRIVED * POSCTL_ABS(s->confirmed)) {
