@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Times `posctl identify` against the same fit in SciPy, and prints the tables of docs/identify.md.
+"""Times `posctl identify` against the same fit in SciPy, and prints the ratios of docs/performance.md.
 
 Usage: bench/identify.py. It needs build/posctl. The logs are simulated, and each time is the CPU
 time of a whole process, with the reading of the file.

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Times `posctl spectrum` and NumPy on one long log, and prints the table of docs/logs.md.
+"""Times `posctl spectrum` and NumPy on one long log, and prints the ratios of docs/performance.md.
 
 Usage: bench/spectrum.py. It needs build/posctl, and `scripts/install-packages.sh bench`.
 """

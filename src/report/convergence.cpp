@@ -16,7 +16,10 @@ std::string history_figure(const Study& study) {
   const int periods = std::max(20, 2 * ours->settling_periods);
   Chart chart;
   chart.title = fmt::format("Ripple in each period at {} (simulated)", rpm(focus.speed));
-  chart.x = {"periods from an empty memory", {0, periods + 0.5}};
+  chart.x = {study.calibration
+                 ? "periods from the start; position has what it learned in its calibration"
+                 : "periods from an empty memory",
+             {0, periods + 0.5}};
   for (const Contender who : {repetitive, pi, time, off, position}) {
     const std::optional<RunResult>& run = focus.run(who);
     if (!run || !run->steady) continue;

@@ -48,9 +48,10 @@ Chart orders_chart(const std::vector<Side>& sides) {
   chart.title = "The spectrum";
   const SpeedSpectrum& last = sides.back().speed;
   double top = 0;
-  for (const Side& side : sides)
-    top = std::max(
-        top, side.speed.orders.empty() ? side.speed.highest_order : side.speed.orders.back().order);
+  for (const Side& side : sides) {
+    if (!side.speed.orders.empty()) top = std::max(top, side.speed.orders.back().order);
+  }
+  if (top == 0) top = last.highest_order;
   chart.x = {"order, cycles a turn", {0, 1.1 * top + 2}};
   Thinner threshold(chart.x);
   for (int i = 0; i < count(last.whole); ++i) threshold.add(i + 1, last.whole[i].threshold);
