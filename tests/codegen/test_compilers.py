@@ -104,7 +104,8 @@ class Compilers(Emitted):
         allowed = [f"--suppress=misra-c2012-{rule}" for rule in rules]
         options = ["--addon=misra", "--error-exitcode=1", "-q", "--std=c99", "-D__GNUC__=12"]
         for source in self.sources:  # together, their unnamed enums are taken for one tag
-            self.command("cppcheck", *options, *allowed, source)
+            with self.subTest(source):
+                self.command("cppcheck", *options, *allowed, source)
 
     def test_no_type_of_exactly_8_bits(self):
         self.emit_all(FULLEST, "float")

@@ -1,6 +1,8 @@
+enum { POSCTL_SLIDE_TERMS = 8 }; /* of the fresh sum, in each step */
+
 /* Each mode is a sum over the window, weighted by powers of a zero of the plant. The recursion that
- * slides it is unstable, so a fresh sum is built beside it, 8 terms a step, and replaces it before
- * rounding has grown 100 times.
+ * slides it is unstable, so a fresh sum is built beside it, a few terms a step, and replaces it
+ * before rounding has grown 100 times.
  *
  * Row:   weight, zero - 1, 1 / zero - 1, zero^(window - 1), each complex; then the terms to sum.
  * State: the sum, the fresh sum, the power of zero, each complex; then the terms done. */
@@ -26,13 +28,15 @@ POSCTL_LOCAL posctl_real posctl_slide(posctl_state* s, posctl_real x) {
       z[5] = 0;
       z[4] = 1;
     }
-    for (int32_t j = 0; j < 8 && done < terms; ++j, ++done) {
+    const int32_t last = done + POSCTL_SLIDE_TERMS;
+    while (done < last && done < terms) {
       const posctl_real value = s->window[(first + done) % POSCTL_WINDOW];
       const posctl_real real = z[4];
       z[2] += real * value;
       z[3] += z[5] * value;
       z[4] += POSCTL_READ(row, 2) * real - POSCTL_READ(row, 3) * z[5];
       z[5] += POSCTL_READ(row, 2) * z[5] + POSCTL_READ(row, 3) * real;
+      ++done;
     }
     if (done == terms) {
       z[0] = z[2];
