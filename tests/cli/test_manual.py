@@ -38,7 +38,7 @@ class Manual(Workspace):
     def test_the_road_from_a_log_and_the_readmes_on_its_logs(self):
         printed = self.shell("".join(commands(self.from_a_log))).stdout
         self.assertRegex(printed, r"at least \d\d\.\d dB less")
-        self.assertIn("ctl_angle_error(", self.read("ctl.h"))
+        self.assertIn(b"ctl_angle_error(", self.read("ctl.h"))
         (self.dir / "plant.json").unlink()
         (road,) = commands(self.readme)
         self.assertRegex(self.shell(road).stdout, r"at least \d\d\.\d dB less")
@@ -52,7 +52,7 @@ class Manual(Workspace):
         shutil.copytree(ROOT / "examples" / "logs", self.dir / "examples" / "logs")
         (self.dir / "docs").mkdir()
         self.shell(commands((ROOT / "docs" / "logs.md").read_text())[0])
-        self.assertEqual(self.read("docs/measured.svg"), (ROOT / "docs" / "measured.svg").read_text())
+        self.assertEqual(self.read("docs/measured.svg"), (ROOT / "docs" / "measured.svg").read_bytes())
 
     def test_the_bench_page_has_each_status_bit(self):
         bits = re.findall(r"^  POS(CTL_\w+) =", (ROOT / "src/runtime/status.h").read_text(), re.M)
