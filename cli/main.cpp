@@ -81,6 +81,7 @@ int run(std::vector<std::string> arguments, bool json) {
   CLI::App app("", "posctl");
   app.set_version_flag("--version", "posctl " + std::string(version()));
   app.require_subcommand(0, 1);
+  app.allow_windows_style_options(false);  // or on Windows, /motors/plant.json would be a flag
   if (!arguments.empty() && arguments[0] == "help") {
     arguments.erase(arguments.begin());
     arguments.emplace_back("--help");
