@@ -66,9 +66,9 @@ def draw(seed):
 
 
 class WholeDrives(Scratch):
-    def reduction(self, spec, truth):
+    def reduction(self, spec, truth, *design_flags):
         """In dB; None if the design is refused, or the loop alone fails."""
-        done = self.posctl("design", self.write("plant.json", spec), "--threads", 1, code=None)
+        done = self.posctl("design", self.write("plant.json", spec), "--threads", 1, *design_flags, code=None)
         self.assertIn(done.returncode, (0, 1), done.stderr)
         if done.returncode == 1:
             return None
@@ -88,6 +88,12 @@ class WholeDrives(Scratch):
         # Refusing every drive, or doing nothing on it, would do no harm either.
         self.assertGreater(len(passed), DRIVES / 2)
         self.assertGreater(median, 3)
+
+    def test_a_shaft_that_rocks_back_in_a_detent(self):
+        # Each of these ends 4 dB worse or stalls, if travel against the direction is learned from.
+        for seed in (952, 1751, 1778):
+            with self.subTest(seed=seed):
+                self.assertGreater(self.reduction(*draw(seed), "--no-simulate"), -1)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,12 @@
 /* What need not be done in every tick. Each tick does one chore, so that none is long. */
 
+/* The first three are for one order, and give way to the closing of a window. */
 enum {
   POSCTL_CHORE_LOOK_UP,
   POSCTL_CHORE_GAIN,
   POSCTL_CHORE_TONE,
+  POSCTL_CHORE_NODE,
+  POSCTL_CHORE_SET_POINT,
   POSCTL_CHORE_SUPERVISE,
   POSCTL_CHORE_REVIEW,
   POSCTL_CHORES
@@ -29,17 +32,29 @@ POSCTL_LOCAL bool posctl_fade(posctl_state* s, bool out) {
   return arrived;
 }
 
+/* Takes the set point's glitches out, smooths it, and allows for its changes. */
+POSCTL_LOCAL void posctl_follow_set_point(posctl_state* s) {
+  /* The median of the last one and of two rounds' set points, which no single tick can move. */
+  s->confirmed = s->asked < s->reference ? posctl_clamp(s->confirmed, s->asked, s->reference)
+                                         : posctl_clamp(s->confirmed, s->reference, s->asked);
+  s->asked = s->reference;
+
+  const posctl_real kept = POSCTL_HOLD_TIME / (POSCTL_HOLD_TIME + POSCTL_ROUND_TIME);
+  const posctl_real change = kept * (s->confirmed - s->settled);
+  const bool arrived = POSCTL_ABS(change) < POSCTL_ARRIVED * POSCTL_ABS(s->confirmed);
+  s->settled = arrived ? s->confirmed : s->confirmed - change;
+  if (POSCTL_ABS(change) > POSCTL_CALM_CHANGE) {
+    s->recovery = POSCTL_RECOVERY_TIME;
+  }
+  /* An error that a change of the set point explains is not the add-on's doing. */
+  s->squares = POSCTL_MAC(s->squares, (posctl_real)(-2 * POSCTL_CHORES) * change, change);
+}
+
 /* Decides whether to play, and whether to learn. */
 POSCTL_LOCAL void posctl_supervise(posctl_state* s) {
   const bool out = s->probe != 0u || posctl_in(s, POSCTL_MODE_FAULT) ||
                    s->bad_set_points >= POSCTL_MAX_BAD_SET_POINTS;
   const bool overload = POSCTL_ABS(s->settled - s->mean_speed) > POSCTL_CALM_ERROR;
-  s->asked = s->reference;
-  s->settled = POSCTL_MAC(s->settled, POSCTL_ROUND_TIME / (POSCTL_HOLD_TIME + POSCTL_ROUND_TIME),
-                          s->confirmed - s->settled);
-  if (POSCTL_ABS(s->confirmed - s->settled) > POSCTL_CALM_CHANGE) {
-    s->recovery = POSCTL_RECOVERY_TIME;
-  }
   const bool calm = posctl_fade(s, out) && !overload && s->recovery <= 0 &&
                     POSCTL_ABS(s->settled) > POSCTL_LEAST_SPEED &&
                     !posctl_in(s, POSCTL_MODE_OFF | POSCTL_MODE_UNALIGNED);
@@ -82,15 +97,6 @@ POSCTL_LOCAL void posctl_review(posctl_state* s) {
   s->recovery -= seconds;
   s->settling = POSCTL_MAC(s->settling, -seconds, s->bandwidth);
 
-  /* The median of the last one and of two ticks' set points, which no single tick can move. */
-  s->confirmed = s->asked < s->reference ? posctl_clamp(s->confirmed, s->asked, s->reference)
-                                         : posctl_clamp(s->confirmed, s->reference, s->asked);
-  /* An error that a change of the set point explains is not the add-on's doing. */
-  const posctl_real change = s->confirmed - s->settled;
-  if (POSCTL_ABS(change) < POSCTL_ARRIVED * POSCTL_ABS(s->confirmed)) {
-    s->settled = s->confirmed;
-  }
-  s->squares = POSCTL_MAC(s->squares, (posctl_real)(-2 * POSCTL_CHORES) * change, change);
   s->ticks += (posctl_real)POSCTL_CHORES;
   s->asked_for += POSCTL_ABS(s->settled) * seconds * POSCTL_PERIODS_PER_RAD * s->window_share;
   if (s->progress < 0) {
@@ -112,18 +118,13 @@ POSCTL_LOCAL void posctl_do_chore(posctl_state* s) {
   const int32_t i = s->chore_order;
   const unsigned chore = s->chore;
   ++s->chore;
-  if (chore == POSCTL_CHORE_REVIEW) {
-    posctl_review(s);
-    s->chore = 0;
-  } else if (chore == POSCTL_CHORE_SUPERVISE) {
-    posctl_supervise(s);
-  } else if (s->closing != 0u) {
+  if (chore < POSCTL_CHORE_NODE && s->closing != 0u) {
     posctl_close_window(s);
   } else if (chore == POSCTL_CHORE_LOOK_UP) {
     posctl_look_up(s, i);
   } else if (chore == POSCTL_CHORE_GAIN) {
     posctl_set_gain(s, i);
-  } else {
+  } else if (chore == POSCTL_CHORE_TONE) {
     posctl_scan_tone(s, i);
 #if POSCTL_HAS_CALIBRATION
     if (posctl_in(s, POSCTL_MODE_CALIBRATING)) {
@@ -131,5 +132,14 @@ POSCTL_LOCAL void posctl_do_chore(posctl_state* s) {
     }
 #endif
     s->chore_order = (uint_least8_t)(i + 1 < POSCTL_ORDERS ? i + 1 : 0);
+  } else if (chore == POSCTL_CHORE_NODE) {
+    posctl_find_node(s);
+  } else if (chore == POSCTL_CHORE_SET_POINT) {
+    posctl_follow_set_point(s);
+  } else if (chore == POSCTL_CHORE_SUPERVISE) {
+    posctl_supervise(s);
+  } else {
+    posctl_review(s);
+    s->chore = 0;
   }
 }

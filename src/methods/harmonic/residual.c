@@ -36,8 +36,8 @@ POSCTL_LOCAL void posctl_prime(posctl_state* s) {
 }
 
 /* Takes a tick in which the shaft turned by `turned` rad, and moves the window on. Returns the
- * residual times the periods travelled. Weighted so, its mean against an order is that order's
- * torque however the speed varies, and a shaft that sticks teaches nothing. */
+ * residual times the periods travelled onwards. Weighted so, its mean against an order is that
+ * order's torque however the speed varies, and a shaft that sticks teaches nothing. */
 POSCTL_LOCAL posctl_real posctl_observe(posctl_state* s, posctl_real turned, posctl_real dt) {
   const posctl_real share = s->bandwidth * dt;
   s->velocity[0] =
@@ -52,11 +52,11 @@ POSCTL_LOCAL posctl_real posctl_observe(posctl_state* s, posctl_real turned, pos
 
   const posctl_real torque = POSCTL_MAC(POSCTL_DAMPING * speed, POSCTL_INERTIA, acceleration);
   const posctl_real residual = torque - s->effort[2] - s->load;
-  posctl_real travel = speed * dt * s->periods_per_rad;
-  if (POSCTL_ABS(travel) > POSCTL_MAX_TRAVEL) {
-    travel = 0;
-  }
-  s->load = POSCTL_MAC(s->load, POSCTL_MAC(s->catch_up, POSCTL_LOAD_RATE, travel), residual);
+  const posctl_real travel = speed * dt * s->periods_per_rad;
   s->progress = POSCTL_MAC(s->progress, travel, s->window_share);
-  return residual * travel;
+  /* Only travel onwards counts. The weight is the gain of the load and of each amplitude: were it
+   * negative while the shaft rocks back in a detent, their errors would grow. */
+  const posctl_real weight = posctl_least((travel + POSCTL_ABS(travel)) / 2, POSCTL_MAX_TRAVEL);
+  s->load = POSCTL_MAC(s->load, POSCTL_MAC(s->catch_up, POSCTL_LOAD_RATE, weight), residual);
+  return residual * weight;
 }

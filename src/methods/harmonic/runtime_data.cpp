@@ -8,7 +8,7 @@ namespace {
 
 using enum RuntimeData::Type;
 
-constexpr double kChores = 5;  // POSCTL_CHORES
+constexpr double kChores = 7;  // POSCTL_CHORES
 
 void add_sources(RuntimeData& data, bool calibrates) {
   const auto own = [](const char* file) { return std::string("methods/harmonic/") + file; };
@@ -156,14 +156,28 @@ void add_thresholds(RuntimeData& data, const Drive& drive, const HarmonicControl
               "half of what the loop's integrator answers a count with");
 }
 
+/// The add-on with every order at its bound. An amplitude is only cut back to that once in a while,
+/// and may pass it in between.
+double plausible_input(const HarmonicController& law) {
+  double most = 0;
+  for (const Vector& numbers : law.schedule.rows) {
+    double sum = 0;
+    for (const OrderTuning& order : HarmonicRow::from(numbers).orders) sum += std::abs(order.play);
+    most = std::max(most, sum);
+  }
+  return law.max_torque * most;
+}
+
 void add_learning(RuntimeData& data, const Drive& drive, const HarmonicController& law) {
   const Spec& spec = drive.spec();
   const double largest = std::ranges::max(law.ripples);
   const double full_doubt = HarmonicController::kMostBlur / 2 * largest;
   data.define("LEAD_TIME", real, law.lead_time, "s: the dead time and half a tick");
   data.define("MAX_TORQUE", real, law.max_torque, "of any order");
-  data.define("MAX_ADDED", real, (data.constant("MAX_OUTPUT") - data.constant("MIN_OUTPUT")) / 2,
-              "half the actuator's span");
+  const double span = data.constant("MAX_OUTPUT") - data.constant("MIN_OUTPUT");
+  data.define("MAX_ADDED", real,
+              std::min(span / 2, plausible_input(law) + std::abs(data.constant("NUDGE"))),
+              "half the actuator's span, or every order at its bound and the nudge");
   data.define("NOISE_SHARE", real, law.rates_given ? 1e6 : HarmonicController::kNoiseShare,
               "the rate times the scatter, over the ripple squared, at most");
   data.define("LEAST_RATE", real, HarmonicController::kLeastRate, "per period");

@@ -23,6 +23,7 @@ POSCTL_COLD POSCTL_LOCAL void posctl_init_orders(posctl_state* s) {
          POSCTL_ABS(s->speed) >= POSCTL_READ(posctl_speeds, s->node + 1)) {
     ++s->node;
   }
+  posctl_find_node(s);
   for (int32_t i = 0; i < POSCTL_ORDERS; ++i) {
     posctl_order* order = &s->order[i];
     order->gain.re = 0;

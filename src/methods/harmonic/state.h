@@ -7,6 +7,7 @@ posctl_real share;           /* of the add-on that is played, 0 to 1 */
 posctl_real nudge;           /* a constant part of the add-on: 0 or POSCTL_NUDGE */
 posctl_real periods_per_rad; /* negative when going backwards */
 posctl_real direction;       /* 1 or -1 */
+posctl_real past_node;       /* how far the speed is from `node` to the next, 0 to 1 */
 
 posctl_real bandwidth;   /* of the residual's two filter stages, rad/s */
 posctl_real stage_lag;   /* of each, s */

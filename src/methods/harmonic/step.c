@@ -152,7 +152,7 @@ posctl_real posctl_update_timed(posctl_state* s, uint32_t count, posctl_real ref
     }
     s->turned += turned;
   }
-  /* In every tick: at a round speed, every fifth would meet the same part of the rounding. */
+  /* In every tick: at a round speed, every seventh would meet the same part of the rounding. */
   const posctl_real error = s->confirmed - s->speed;
   s->squares = POSCTL_MAC(s->squares, error, error);
   if (posctl_flagged(s, POSCTL_FLAG_TOLD)) {

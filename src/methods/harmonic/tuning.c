@@ -23,28 +23,30 @@ POSCTL_LOCAL posctl_real posctl_between(const posctl_real* row, int32_t column, 
                     POSCTL_READ(row, column + POSCTL_COLUMNS * POSCTL_ORDERS + 1) - low);
 }
 
-/* Sets an order's tuning, and the filters' bandwidth, from the schedule. The node follows the speed
- * by one at a call. Going backwards, the complex gains are their conjugates. */
-POSCTL_LOCAL void posctl_look_up(posctl_state* s, int32_t i) {
+/* Finds the speed in the schedule, and sets the filters' bandwidth. The node follows the speed by
+ * one at a call. */
+POSCTL_LOCAL void posctl_find_node(posctl_state* s) {
   const int32_t width = POSCTL_COLUMNS * POSCTL_ORDERS + 1;
-  const posctl_real low = POSCTL_READ(posctl_speeds, s->node);
-  const posctl_real* row = &posctl_rows[width * s->node];
-  posctl_real share =
-      (POSCTL_ABS(s->mean_speed) - low) / (POSCTL_READ(posctl_speeds, s->node + 1) - low);
-  if (share < 0) {
-    share = 0;
+  const posctl_real speed = POSCTL_ABS(s->mean_speed);
+  if (speed < POSCTL_READ(posctl_speeds, s->node)) {
     --s->node;
   }
-  if (share > 1) {
-    share = 1;
-    if (s->node < POSCTL_NODES - 2) {
-      ++s->node;
-    }
+  if ((s->node < POSCTL_NODES - 2) && speed > POSCTL_READ(posctl_speeds, s->node + 1)) {
+    ++s->node;
   }
-  s->bandwidth = posctl_between(row, width - 1, share);
+  const posctl_real low = POSCTL_READ(posctl_speeds, s->node);
+  s->past_node =
+      posctl_clamp((speed - low) / (POSCTL_READ(posctl_speeds, s->node + 1) - low), 0, 1);
+  s->bandwidth = posctl_between(&posctl_rows[width * s->node], width - 1, s->past_node);
   s->stage_lag = 1 / s->bandwidth - POSCTL_TICK;
+}
 
-  const posctl_real* own = &row[POSCTL_COLUMNS * i];
+/* Sets an order's tuning from the schedule. Going backwards, the complex gains are their
+ * conjugates. */
+POSCTL_LOCAL void posctl_look_up(posctl_state* s, int32_t i) {
+  const int32_t width = POSCTL_COLUMNS * POSCTL_ORDERS + 1;
+  const posctl_real* own = &posctl_rows[width * s->node + POSCTL_COLUMNS * i];
+  const posctl_real share = s->past_node;
   posctl_tuning* tuning = &s->order[i].tuning;
   tuning->play.re = posctl_between(own, 0, share);
   tuning->play.im = posctl_between(own, 1, share) * s->direction;

@@ -1,6 +1,7 @@
 """The `harmonic` add-on backs off when it does harm, and only then."""
 
 import math
+import struct
 import unittest
 
 from harness import RPM
@@ -26,6 +27,13 @@ class Harm(unittest.TestCase):
                 shaft = Shaft(GIMBAL, speed, **changes).turn(150)
                 self.assertLess(shaft.largest_added, 1.5 * PLAUSIBLE)
                 self.assertGreater(shaft.decibels(40), -1)
+
+    def test_an_amplitude_is_not_played_before_it_has_been_cut_back(self):
+        shaft = Shaft(GIMBAL | {"low": -1e4, "high": 1e4}, 20).turn(5)
+        end = shaft.size("state_bytes")  # the amplitudes come last
+        shaft.state[end - 4 : end] = struct.pack("f", 1000)
+        self.assertGreater(shaft.wait(0.1).largest_added, PLAUSIBLE / 2)
+        self.assertLess(shaft.largest_added, 1.5 * PLAUSIBLE)  # with what makes up for the lag
 
     def test_a_count_that_runs_backwards_is_a_fault_within_a_turn(self):
         self.assertTrue(Shaft(GIMBAL, 5, count_sign=-1).turn(1).status & FAULT)
