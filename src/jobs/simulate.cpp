@@ -98,7 +98,7 @@ std::vector<Comparison> simulate(const SimulateJob& job, const Controller& contr
       file.write(trace_line(index, contender, row));
     };
   }
-  std::vector<Comparison> results = compare(controller, Drive(spec), scenarios, options);
+  std::vector<Comparison> results = compare({controller, Drive(spec)}, scenarios, options);
   if (trace) trace->commit();
   if (!job.files.csv.empty()) write_file(job.files.csv, simulation_csv(spec.name, results));
   if (!job.files.junit.empty()) write_file(job.files.junit, simulation_junit(spec.name, results));

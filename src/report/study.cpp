@@ -81,11 +81,10 @@ void run_at(const Study& study, Station& station, Contender who) {
   options.calibration = study.calibration;
   try {
     if (who != Contender::position) {
-      station.runs[static_cast<int>(who)] =
-          run({study.controller, study.drive, scenario, study.ripple}, who, options.run);
+      station.runs[static_cast<int>(who)] = run({study.subject, scenario}, who, options.run);
       return;
     }
-    const Comparison both = compare(study.controller, study.drive, {scenario}, options)[0];
+    const Comparison both = compare(study.subject, {scenario}, options)[0];
     for (const RunResult& one : both.runs) station.runs[static_cast<int>(one.contender)] = one;
     station.checks = both.checks;
   } catch (const Error& error) {
@@ -112,12 +111,12 @@ Study::Study(const Controller& controller_, const ReportOptions& options)
     : controller(controller_),
       spec(controller.spec),
       drive(spec),
+      subject(controller, drive),
       precision(options.precision),
-      ripple(std::make_shared<const RippleTable>(spec.disturbance.harmonics, spec.period)),
       review(posctl::review(drive, *controller.law)) {
-  if (calibrates(controller)) {
+  if (subject.calibrates()) {
     calibration = std::make_shared<const Calibration>(
-        calibrate({controller, drive, steady_scenario(spec.speed), ripple}, precision));
+        calibrate({subject, steady_scenario(spec.speed)}, precision));
   }
   stations = plan_stations(*this, options.speeds);
   const int total = (count(kContenders) - 1) * count(stations);
@@ -159,7 +158,7 @@ std::vector<Check> Study::checks() const {
 std::optional<RunResult> Study::simulate(const Scenario& scenario, Contender who,
                                          double least_steps, RunOptions options) const {
   try {
-    const Rig rig(controller, drive, scenario, ripple);
+    const Rig rig(subject, scenario);
     const double speed = rig.timeline.speeds().max;
     const double steps = spec.period / (speed * rig.longest_step(drive.step(speed)));
     options.precision = precision;

@@ -45,8 +45,8 @@ struct Study {
   const Controller& controller;
   const Spec& spec;
   Drive drive;
+  Subject subject;
   Precision precision;
-  std::shared_ptr<const RippleTable> ripple;
   Review review;
   std::shared_ptr<const Calibration> calibration;  ///< if the controller has one
   std::vector<Station> stations;                   ///< by rising speed

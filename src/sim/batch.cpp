@@ -57,6 +57,7 @@ Vector percentiles(const std::vector<BatchRun>& runs, std::optional<double> Batc
 void run_batch(Batch& batch, const Controller& controller, const Scenario& scenario,
                const Vector& speeds, const CompareOptions& options) {
   const Drive drive(controller.spec);
+  const Subject subject(controller, drive);
   CompareOptions quiet{options.run, {}, {}, {}, false};
   const SensorError error = true_spec(controller.spec, scenario).sensor.error;
   batch.draws_sensors = error.accuracy > 0 && !error.measured();
@@ -76,7 +77,7 @@ void run_batch(Batch& batch, const Controller& controller, const Scenario& scena
     drawn.gain *= run.deviation.gain;
     drawn.extra_delay += run.deviation.delay;
 
-    const Comparison result = compare(controller, drive, {drawn}, quiet).front();
+    const Comparison result = compare(subject, {drawn}, quiet).front();
     run.outcome = result.position().outcome;
     run.samples = result.position().samples;
     if (const std::optional<SteadyFigures>& steady = result.position().steady) {

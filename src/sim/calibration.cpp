@@ -51,10 +51,6 @@ void summarize(Calibration& result) {
 
 }  // namespace
 
-bool calibrates(const Controller& controller) {
-  return make_runtime(controller, Precision::single)->calibrates();
-}
-
 Calibration calibrate(const Rig& given, Precision precision) {
   const Range valid = given.controller.spec.speed_range.value_or(given.controller.valid_speeds);
   Scenario scenario = given.scenario;
@@ -64,7 +60,7 @@ Calibration calibrate(const Rig& given, Precision precision) {
   // It never comes, but makes the steps short enough for the fastest speed that the code may ask
   // for.
   scenario.events = {{Event::What::speed, kInfinity, 0, std::min(valid.max, 10 * *scenario.speed)}};
-  const Rig rig(given.controller, given.drive, scenario, given.ripple);
+  const Rig rig(given.subject, scenario);
   LoopRunner runner({rig, precision, {}, true}, Contender::position, 1);
   Runtime& firmware = *runner.regulator().firmware();
   for (int steps = 0; (firmware.status() & POSCTL_CALIBRATING) != 0 && steps < kMostSteps;
@@ -77,7 +73,7 @@ Calibration calibrate(const Rig& given, Precision precision) {
   constexpr unsigned kTelling = POSCTL_CALIBRATING | POSCTL_CALIBRATED | POSCTL_FAULT;
   result.succeeded = (firmware.status() & kTelling) == POSCTL_CALIBRATED;
   result.seconds = runner.time();
-  const std::unique_ptr<Runtime> rebooted = make_runtime(rig.controller, precision);
+  const std::unique_ptr<Runtime> rebooted = rig.subject.firmware(precision).boot();
   rebooted->init(0);
   if (result.succeeded) rebooted->restore(result.saved = firmware.save());
   rebooted->set_learning(false);

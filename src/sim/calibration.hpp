@@ -6,10 +6,8 @@
 
 namespace posctl {
 
-/// Whether this controller has ctl_calibrate().
-bool calibrates(const Controller& controller);
-
-/// Runs that code on the rig's true drive, from the design speed, without the scenario's events.
+/// Runs ctl_calibrate() on the rig's true drive, from the design speed, without the scenario's
+/// events.
 Calibration calibrate(const Rig& rig, Precision precision);
 
 }  // namespace posctl

@@ -30,8 +30,7 @@ std::optional<double> yardstick(const Rig& rig, const Comparison& comparison, Ru
   calm.load = calm.friction = std::nullopt;
   calm.events.clear();
   options.trace = nullptr;
-  const RunResult again =
-      run({rig.controller, rig.drive, calm, rig.ripple}, Contender::off, options);
+  const RunResult again = run({rig.subject, calm}, Contender::off, options);
   return again.steady ? std::optional(again.steady->ripple_rms) : std::nullopt;
 }
 
@@ -70,13 +69,13 @@ Scenario steady_scenario(double speed) {
   return scenario;
 }
 
-std::vector<Comparison> compare(const Controller& controller, const Drive& drive,
-                                const std::vector<Scenario>& scenarios,
+std::vector<Comparison> compare(const Subject& subject, const std::vector<Scenario>& scenarios,
                                 const CompareOptions& options) {
+  const Controller& controller = subject.controller;
   std::vector<Contender> contenders{Contender::off, Contender::position};
   contenders.insert(contenders.end(), options.others.begin(), options.others.end());
   const auto listed = [&](Contender who) { return std::ranges::count(contenders, who) > 0; };
-  const bool calibrating = calibrates(controller);
+  const bool calibrating = subject.calibrates();
   if (calibrating && !listed(Contender::uncalibrated))
     contenders.push_back(Contender::uncalibrated);
   // Unless it is asked for, `feedback` is only a yardstick.
@@ -88,10 +87,8 @@ std::vector<Comparison> compare(const Controller& controller, const Drive& drive
   const int total = width * count(scenarios);
   std::vector<Comparison> results(scenarios.size());
   std::vector<Rig> rigs;
-  const auto ripple = std::make_shared<const RippleTable>(controller.spec.disturbance.harmonics,
-                                                          controller.spec.period);
   for (int i = 0; i < count(results); ++i) {
-    rigs.emplace_back(controller, drive, scenarios[i], ripple);
+    rigs.emplace_back(subject, scenarios[i]);
     results[i].speed = rigs[i].timeline.value(Event::What::speed, kInfinity);
     results[i].runs.resize(width);
   }
@@ -125,7 +122,7 @@ std::vector<Comparison> compare(const Controller& controller, const Drive& drive
     if (results[i].speed != 0)
       set_reductions(results[i], yardstick(rigs[i], results[i], options.run));
     results[i].calibration = calibration;
-    results[i].checks = check(controller, drive, scenarios[i], results[i]);
+    results[i].checks = check(controller, subject.drive, scenarios[i], results[i]);
     results[i].runs.resize(shown);
   }
   return results;

@@ -23,8 +23,7 @@ struct CompareOptions {
 Scenario steady_scenario(double speed);
 
 /// The scenarios differ in their speeds alone, so one calibration serves them all.
-std::vector<Comparison> compare(const Controller& controller, const Drive& drive,
-                                const std::vector<Scenario>& scenarios,
+std::vector<Comparison> compare(const Subject& subject, const std::vector<Scenario>& scenarios,
                                 const CompareOptions& options);
 
 /// The speeds at which to check a spec: `per_octave` through its range, the design speed, the ends

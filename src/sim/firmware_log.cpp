@@ -86,10 +86,10 @@ void record_log(const Controller& controller, Scenario scenario, Recording recor
   scenario.events.clear();
   const Plan plan =
       excited ? plan_excited(drive, scenario) : plan_steady(spec, scenario, recording);
-  const Rig rig(controller, drive, scenario,
-                std::make_shared<const RippleTable>(spec.disturbance.harmonics, spec.period));
+  const Subject subject(controller, drive);
+  const Rig rig(subject, scenario);
   const Vector saved =
-      !excited && calibrates(controller) ? calibrate(rig, precision).saved : Vector{};
+      !excited && subject.calibrates() ? calibrate(rig, precision).saved : Vector{};
   LoopRunner runner({rig, precision, saved}, plan.contender, 1);
   Random random(scenario.seed, 2);
 

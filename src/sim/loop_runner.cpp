@@ -14,7 +14,7 @@ LoopRunner::LoopRunner(const Setting& setting, Contender contender, double resol
                                      ? rig_.drive.step(rig_.timeline.speeds().max)
                                      : regulator_->tick) /
                resolution),
-      rotor_(rig_.realization, *rig_.ripple, longest_, rig_.first_speed(),
+      rotor_(rig_.realization, rig_.subject.ripple, longest_, rig_.first_speed(),
              rig_.declared_load(rig_.first_speed())) {
   forcing_.input = rotor_.steady_input();
   forcing_.friction = rig_.truth.friction;

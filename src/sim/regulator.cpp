@@ -36,11 +36,9 @@ class RunsLaw : public Regulator {
         contender_(contender),
         calibrating_(setting.calibrating) {
     if (contender == Contender::off) return;
-    const Controller& given = rig_.controller;
-    law_ = (on_clock() ? given.law->at_design_speed(given.spec.speed) : given.law)
-               ->rounded(setting.precision);
-    runtime_ = make_runtime({given.spec, law_, given.valid_speeds, given.start, false, !on_clock()},
-                            setting.precision);
+    const Firmware& firmware = rig_.subject.firmware(setting.precision, on_clock());
+    law_ = firmware.law;
+    runtime_ = firmware.boot();
     runtime_->init(rig_.first_speed());
     if (!setting.saved.empty()) runtime_->restore(setting.saved);
     if (contender == Contender::feedback) runtime_->set_compensation(false);

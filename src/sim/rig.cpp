@@ -8,16 +8,15 @@
 
 namespace posctl {
 
-Rig::Rig(const Controller& controller_, const Drive& drive_, const Scenario& scenario_,
-         std::shared_ptr<const RippleTable> ripple_)
-    : controller(controller_),
-      drive(drive_),
+Rig::Rig(const Subject& subject_, const Scenario& scenario_)
+    : subject(subject_),
+      controller(subject.controller),
+      drive(subject.drive),
       scenario(scenario_),
       truth(true_spec(drive.spec(), scenario)),
       timeline(scenario, scenario.speed.value_or(truth.speed), truth.load),
       plant(scenario.plant ? minimal_model(*scenario.plant) : drive.model()),
-      actuator(scenario.actuator.value_or(drive.spec().input_limits())),
-      ripple(std::move(ripple_)) {
+      actuator(scenario.actuator.value_or(drive.spec().input_limits())) {
   const Spec& spec = drive.spec();
   const Plant& given = scenario.plant ? *scenario.plant : spec.plant;
   delay = std::max(0.0, given.delay + scenario.extra_delay);
@@ -58,7 +57,7 @@ double Rig::declared_load(double speed) const {
 }
 
 double Rig::longest_step(double hold) const {
-  double step = std::min(hold, 0.8 / (ripple->wavenumber() * timeline.speeds().max));
+  double step = std::min(hold, 0.8 / (subject.ripple.wavenumber() * timeline.speeds().max));
   const auto size_at = [&](double rate) { return std::abs(response(plant, {0.1 * rate, rate})); };
   for (const Complex pole : plant.poles) {
     const double rate = std::abs(pole);

@@ -1,19 +1,14 @@
 // The true drive of a scenario, which every contender is run on.
 #pragma once
 
-#include <memory>
-
-#include "drive/drive.hpp"
-#include "methods/controller.hpp"
-#include "sim/ripple_table.hpp"
+#include "sim/subject.hpp"
 #include "sim/timeline.hpp"
 
 namespace posctl {
 
 struct Rig {
   /// Throws an input Error for a scenario that this controller cannot be run in.
-  Rig(const Controller& controller, const Drive& drive, const Scenario& scenario,
-      std::shared_ptr<const RippleTable> ripple);
+  Rig(const Subject& subject, const Scenario& scenario);
 
   /// The longest integration step that resolves the disturbance, and every mode that an input held
   /// for `hold` seconds stirs up enough to matter. A mode too fast for that does not shorten it.
@@ -36,8 +31,9 @@ struct Rig {
     return input_per_speed * speed + input_per_load * declared_load(speed);
   }
 
-  const Controller& controller;
-  const Drive& drive;  ///< the model that the controller was designed for
+  const Subject& subject;
+  const Controller& controller;  ///< the subject's
+  const Drive& drive;            ///< likewise
   Scenario scenario;
   Spec truth;  ///< the spec with the scenario's sensor, loop, load and friction
   Timeline timeline;
@@ -47,7 +43,6 @@ struct Rig {
   double input_per_load;
   double delay;
   Range actuator;
-  std::shared_ptr<const RippleTable> ripple;  ///< of the spec's disturbance
 };
 
 }  // namespace posctl

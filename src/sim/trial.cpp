@@ -46,16 +46,16 @@ void set_aside_requirements(Attempt& attempt, const Controller& controller) {
   });
 }
 
-void run_attempt(Attempt& attempt, const Controller& controller, const Drive& drive,
-                 CompareOptions options) {
+void run_attempt(Attempt& attempt, const Subject& subject, CompareOptions options) {
+  const Drive& drive = subject.drive;
   const int most = periods_within(drive, attempt.speed, kMostSamples);
   if (most < kFewestPeriods) return;
   const int quick = std::max(kFewestPeriods, periods_within(drive, attempt.speed, kQuickSamples));
   for (const int periods : {quick, most}) {
     if (periods == attempt.periods) break;
     options.run.periods = attempt.periods = periods;
-    attempt.result = compare(controller, drive, {steady_scenario(attempt.speed)}, options).front();
-    set_aside_requirements(attempt, controller);
+    attempt.result = compare(subject, {steady_scenario(attempt.speed)}, options).front();
+    set_aside_requirements(attempt, subject.controller);
     if (attempt.result.passed()) break;
   }
 }
@@ -117,16 +117,15 @@ Trial try_through_range(const Controller& controller, const Drive& drive, const 
   CompareOptions options;
   options.run.orders.emplace();
   options.others.clear();
-  if (calibrates(controller)) {
-    const auto ripple =
-        std::make_shared<const RippleTable>(spec.disturbance.harmonics, spec.period);
+  const Subject subject(controller, drive);
+  if (subject.calibrates()) {
     options.calibration = std::make_shared<const Calibration>(
-        calibrate({controller, drive, steady_scenario(spec.speed), ripple}, options.run.precision));
+        calibrate({subject, steady_scenario(spec.speed)}, options.run.precision));
   }
   std::mutex mutex;
   int done = 0;
   parallel_for(count(attempts), [&](int i) {
-    run_attempt(attempts[i], controller, drive, options);
+    run_attempt(attempts[i], subject, options);
     const std::lock_guard lock(mutex);
     if (progress) progress(++done, count(attempts));
   });

@@ -19,7 +19,7 @@ std::vector<Comparison> sweep(const Controller& controller, double per_octave, d
   }
   CompareOptions options{{}, {}, {}, {}};
   options.run.periods = periods;
-  return compare(controller, Drive(controller.spec), scenarios, options);
+  return compare({controller, Drive(controller.spec)}, scenarios, options);
 }
 
 Comparison change_speed(const Controller& controller, double from, double to, double over) {

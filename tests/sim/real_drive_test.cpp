@@ -14,8 +14,8 @@ namespace {
 RunResult alone(const PlantFile& spec, const Scenario& scenario, const RunOptions& options) {
   const Controller controller{spec, nullptr, spec.working_range(), {}};
   const Drive drive(spec);
-  const auto ripple = std::make_shared<const RippleTable>(spec.disturbance.harmonics, spec.period);
-  return run({controller, drive, scenario, ripple}, Contender::off, options);
+  const Subject subject(controller, drive);
+  return run({subject, scenario}, Contender::off, options);
 }
 
 RunOptions periods(int n) { return {Precision::full, n, 1, {}, {}}; }

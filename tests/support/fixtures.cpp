@@ -34,7 +34,7 @@ bool mentions(const std::string& text, const std::string& part) {
 
 Comparison simulate(const Controller& controller, const Scenario& scenario,
                     const CompareOptions& options) {
-  return compare(controller, Drive(controller.spec), {scenario}, options).front();
+  return compare({controller, Drive(controller.spec)}, {scenario}, options).front();
 }
 
 SteadyFigures figures(const RunResult& run) {
