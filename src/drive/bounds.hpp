@@ -1,5 +1,5 @@
 // The magnitudes that input may have, in SI. They are far outside any real drive, and keep the
-// products of later arithmetic within a double. docs/plant-file.md lists them.
+// products of later arithmetic within a double. docs/plant-file.md lists the main ones.
 #pragma once
 
 #include "core/limits.hpp"

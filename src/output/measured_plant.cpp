@@ -57,6 +57,10 @@ class Editor {
                                   : "Measured at one speed: it holds the sensor's error too.");
     }
     if (drive && drive->highest_order > 0) set_sensor_error(*drive);
+    if (drive) {
+      note_narrower_uncertainty(*drive);
+      note_skipped_ticks(*drive);
+    }
   }
 
   PlantText result() && { return std::move(result_); }
@@ -163,6 +167,29 @@ class Editor {
           "{\n" + comment("Measured, in rad: the sensor reads the angle plus these terms.") +
               harmonics(harmonics_of(drive.sensor_error), 1, "the sensor's error") + "}");
     }
+  }
+
+  /// A narrower one lets designs pass that the user's own would have refused.
+  void note_narrower_uncertainty(const Identification& drive) {
+    constexpr double kRounding = 1.001;  // as the file may hold what an earlier run wrote
+    const auto [gain, delay] = spec_.uncertainty;
+    if (gain <= kRounding * rounded_up(drive.gain_uncertainty) &&
+        delay <= kRounding * rounded_up(drive.delay_uncertainty))
+      return;
+    result_.notes.push_back(fmt::format(
+        "uncertainty was wider, at ±{} % of gain and ±{} ms of dead time. If that allowed for "
+        "temperature, wear or other units, put it back: a log cannot show them.",
+        figure(100 * gain), figure(1e3 * delay)));
+  }
+
+  /// The fit holds each row's input until the next, and the log itself need not show that it moved.
+  void note_skipped_ticks(const Identification& drive) {
+    constexpr double kMostTicks = 1.5;  // in a row: nearer to one than to two
+    if (!spec_.speed_loop || drive.step * spec_.speed_loop->rate <= kMostTicks) return;
+    result_.notes.push_back(fmt::format(
+        "The log has one row in {} ticks of speed_loop.rate, so the gain and the dead time may be "
+        "further off than stated. Record a row at every tick, or correct the rate.",
+        figure(drive.step * spec_.speed_loop->rate, 2)));
   }
 
   const Spec& spec_;

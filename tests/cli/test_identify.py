@@ -66,6 +66,15 @@ class Identify(Workspace):
         self.identify("-o", "plant.json")
         self.assertEqual(self.read("plant.json").decode(), after)
 
+    def test_an_update_says_what_may_make_the_file_too_hopeful(self):
+        loop = {"rate": 5000, "kp": 0.3, "ki": 6}
+        self.write("plant.json", case("harmonic_d5065", speed_loop=loop, uncertainty={"gain": 0.3}))
+        notes = " ".join(self.identify("-o", "plant.json")["notes"])
+        self.assertIn("uncertainty was wider, at ±30 % of gain", notes)
+        self.assertIn("one row in 5 ticks", notes)
+        self.write("plant.json", json.loads(self.read("plant.json")) | {"speed_loop": loop | {"rate": 1000}})
+        self.assertEqual(self.identify("-o", "plant.json")["notes"], [])
+
     def test_strict_json_stays_strict_and_orders_follow_the_period(self):
         self.write("plant.json", case("scheduled_paper", period="1/3 rev"))
         found = self.identify("-o", "plant.json")
