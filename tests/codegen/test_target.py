@@ -82,6 +82,13 @@ class Budgets(Emitted):
             for cost in self.costs(spec, {"min": -7, "max": 20}, unreachable=25):
                 self.assertLessEqual(cost.step, 300 + 90 * len(orders))
 
+    def test_harmonic_with_a_calibration(self):
+        self.posctl("design", ROOT / "examples" / "odrive_d5065.json", "--no-simulate")
+        self.posctl("codegen", "--name", "ctl")
+        self.assertRegex(self.text("ctl.h"), r"CTL_ORDERS 10\b")
+        for standard in ("c99", "gnu99"):
+            self.assertLessEqual(measure(self.dir, standard, spells=600).step, 300 + 90 * 10)
+
     def test_the_benchmark_prints_a_row_for_each_dialect(self):
         script = ROOT / "bench" / "target" / "count.py"
         plant = self.write("plant.json", case("paper"))

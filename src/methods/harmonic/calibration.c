@@ -15,6 +15,7 @@ POSCTL_LOCAL posctl_real posctl_error_at(const posctl_state* s, uint64_t positio
                                          posctl_real guess) {
   const posctl_real offset = POSCTL_COUNT_ANGLE / 2 - guess;
   posctl_real sum = 0;
+  POSCTL_UNROLL
   for (int32_t i = 0; i < POSCTL_SENSOR_ORDERS; ++i) {
     const posctl_complex p = posctl_phasor(posctl_phase(position, i) + posctl_offset(offset, i));
     sum = POSCTL_MAC(POSCTL_MAC(sum, s->error[i].now.re, p.re), -s->error[i].now.im, p.im);

@@ -122,15 +122,15 @@ POSCTL_LOCAL void posctl_do_chore(posctl_state* s) {
     posctl_close_window(s);
   } else if (chore == POSCTL_CHORE_LOOK_UP) {
     posctl_look_up(s, i);
-  } else if (chore == POSCTL_CHORE_GAIN) {
-    posctl_set_gain(s, i);
-  } else if (chore == POSCTL_CHORE_TONE) {
-    posctl_scan_tone(s, i);
 #if POSCTL_HAS_CALIBRATION
     if (posctl_in(s, POSCTL_MODE_CALIBRATING)) {
       posctl_tend_calibration(s, i);
     }
 #endif
+  } else if (chore == POSCTL_CHORE_GAIN) {
+    posctl_set_gain(s, i);
+  } else if (chore == POSCTL_CHORE_TONE) {
+    posctl_scan_tone(s, i);
     s->chore_order = (uint_least8_t)(i + 1 < POSCTL_ORDERS ? i + 1 : 0);
   } else if (chore == POSCTL_CHORE_NODE) {
     posctl_find_node(s);
