@@ -116,32 +116,34 @@ POSCTL_LOCAL void posctl_tend_calibration(posctl_state* s, int32_t i) {
   }
 }
 
-/* Puts one order's residual over a fast window down to the sensor. That is done in every other
- * window, and the correction eases in during those between. The last two take half, which averages
- * the noise. */
+/* Puts one order's residual over a fast window down to the sensor. The correction eases in while
+ * the next window's taper is still low. The first two of a stage take all that they find, and the
+ * others 1/2, 1/3 and so on, which is a running mean of the noise. */
 POSCTL_LOCAL void posctl_correct_error(posctl_state* s, int32_t i, posctl_complex residual) {
-  if (i >= POSCTL_SENSOR_ORDERS || s->calibration.windows_left % 2u != 0u) {
+  if (i >= POSCTL_SENSOR_ORDERS) {
     return;
   }
-  const posctl_real share = s->calibration.windows_left > 4u ? 1 : POSCTL_REAL(0.5);
-  const posctl_real re = share * POSCTL_READ(posctl_error_gains, 2 * i);
-  const posctl_real im = share * POSCTL_READ(posctl_error_gains, 2 * i + 1) * s->direction;
-  const posctl_real step_re = re * residual.re - im * residual.im;
-  const posctl_real step_im = re * residual.im + im * residual.re;
+  const uint32_t earlier =
+      POSCTL_READ_BITS(posctl_stage_windows, s->calibration.stage) - s->calibration.windows_left;
+  const posctl_real share = earlier > 1u ? 1 / (posctl_real)earlier : 1;
+  const posctl_real re = POSCTL_READ(posctl_error_gains, 2 * i);
+  const posctl_real im = POSCTL_READ(posctl_error_gains, 2 * i + 1) * s->direction;
+  const posctl_real found_re = re * residual.re - im * residual.im;
+  const posctl_real found_im = re * residual.im + im * residual.re;
   posctl_complex* goal = &s->error[i].goal;
   if (i == 0) {
-    s->calibration.correction = 0;
+    s->calibration.found = 0;
   }
-  s->calibration.correction += posctl_square(step_re, step_im);
-  goal->re += step_re;
-  goal->im += step_im;
+  s->calibration.found += posctl_square(found_re, found_im);
+  goal->re = POSCTL_MAC(goal->re, share, found_re);
+  goal->im = POSCTL_MAC(goal->im, share, found_im);
   if (!(posctl_square(goal->re, goal->im) <= POSCTL_MAX_ERROR * POSCTL_MAX_ERROR)) {
     posctl_fail_calibration(s);
   }
 }
 
 POSCTL_LOCAL void posctl_finish_calibration(posctl_state* s) {
-  if (s->calibration.correction > POSCTL_SETTLED_ERROR * POSCTL_SETTLED_ERROR) {
+  if (s->calibration.found > POSCTL_SETTLED_ERROR * POSCTL_SETTLED_ERROR) {
     posctl_fail_calibration(s);
     return;
   }

@@ -15,7 +15,7 @@ constexpr double kFastWindowTime = 0.5;   // s, at least
 constexpr double kFastWindowTicks = 600;  // at least; the error's noise is then 0.02 counts
 constexpr double kLeftOver = 0.01;        // of the error, after all rounds
 constexpr double kMostRounds = 6;
-constexpr double kFastWindows = 8;  // of a stage; every other one makes a correction
+constexpr double kFastWindows = 8;  // of a stage; each makes a correction
 /// Of what a window finds. With the plant's gain 30 % off, at most 0.44 of the error is left.
 constexpr double kCorrectionShare = 0.8;
 

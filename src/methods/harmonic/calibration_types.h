@@ -7,7 +7,7 @@ typedef struct {
 
 typedef struct {
   posctl_real here;       /* the sensor's error at the last count, rad */
-  posctl_real correction; /* the square of the last change to the goals, rad^2 */
+  posctl_real found;      /* the square of what the last fast window found to correct, rad^2 */
   posctl_real speed;      /* the set point, rad/s */
   uint16_t windows_left;  /* of this stage */
   uint_least8_t stage;    /* even ones are slow, and odd ones fast */

@@ -222,7 +222,7 @@ void add_calibration(RuntimeData& data, const Spec& spec, const HarmonicControll
   data.define("EASING", real, std::min(8 * kChores * count(law.orders) / ticks, 1.0),
               "of its gap that a correction closes at each visit: all but exp(-8) in a window");
   data.define("MAX_ERROR", real, 1.5 * bound + 3 * noise, "rad; more is not plausible of an order");
-  data.define("SETTLED_ERROR", real, 0.1 * bound + 3 * noise, "rad; the last correction, at most");
+  data.define("SETTLED_ERROR", real, 0.2 * bound + 6 * noise, "rad that the last window may find");
   data.features["USES_PRELOADED_ERROR"] = preloaded;
   const std::vector<Harmonic> none;
   data.tables.push_back(

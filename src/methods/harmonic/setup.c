@@ -87,7 +87,7 @@ POSCTL_COLD void posctl_init(posctl_state* s, posctl_real speed) {
   }
   posctl_use_kept_error(s);
   s->calibration.here = 0;
-  s->calibration.correction = 0;
+  s->calibration.found = 0;
   s->calibration.speed = 0;
   s->calibration.windows_left = 0;
   s->calibration.stage = 0;
