@@ -42,6 +42,7 @@ posctl_layer(codegen)
 posctl_layer(output nlohmann_json::nlohmann_json)
 posctl_layer(report)
 posctl_layer(jobs)
+include(cmake/Formats.cmake)
 posctl_release_level(hot -O3)
 set_source_files_properties(src/sim/rotor.cpp src/sim/step_table.cpp
                             PROPERTIES COMPILE_OPTIONS "${hot}" SKIP_UNITY_BUILD_INCLUSION ON)

@@ -3,7 +3,8 @@
 set -euo pipefail
 
 declare -A groups=(
-  [build]="g++ make cmake libcli11-dev nlohmann-json3-dev libeigen3-dev libfmt-dev libfast-float-dev"
+  [build]="g++ make cmake libcli11-dev nlohmann-json3-dev libeigen3-dev libfmt-dev libfast-float-dev
+    zlib1g-dev libmatio-dev libasio-dev"
   [test]="doctest-dev python3 python3-jsonschema python3-numpy python3-scipy gcc clang clang-tidy
     cppcheck binutils ninja-build dpkg-dev file groff-base parallel gcc-arm-none-eabi
     libnewlib-arm-none-eabi qemu-system-arm gcc-avr avr-libc simavr"

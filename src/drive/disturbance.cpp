@@ -92,6 +92,12 @@ Key disturbance_key(Disturbance& disturbance, const Plant& plant, bool whole_ord
             }),
         whole_orders);
   };
+  const auto share_key = [whole_orders](Harmonic& term) {
+    return harmonic_key(term,
+                        quantity_key("amplitude", term.amplitude, Dimension::fraction, {-1, 1},
+                                     R"(Peak value, as a share of the input: 0.04 or "4 %".)"),
+                        whole_orders);
+  };
   return object_key("disturbance",
                     {entry_key(disturbance.enters).then([&](const Field& field) {
                        if (disturbance.enters != Entry::torque || takes_torque(plant)) return;
@@ -100,7 +106,10 @@ Key disturbance_key(Disturbance& disturbance, const Plant& plant, bool whole_ord
                                   "give the ripple at the \"input\"");
                      }),
                      list_key("harmonics", disturbance.harmonics, limits::kHarmonics, term_key,
-                              "Terms that add up to the ripple.")},
+                              "Terms that add up to the ripple."),
+                     list_key("per_input", disturbance.per_input, limits::kHarmonics, share_key,
+                              "Terms of the ripple that grows with the input.")
+                         .sparse()},
                     "The ripple to simulate.");
 }
 

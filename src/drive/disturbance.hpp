@@ -18,6 +18,9 @@ enum class Entry { input, output, torque };  ///< torque needs a dc_motor, or a 
 struct Disturbance {
   Entry enters = Entry::input;
   std::vector<Harmonic> harmonics;  ///< may be empty
+  /// Ripple in proportion to the input: each amplitude is a share of it. It acts where `harmonics`
+  /// does, or at the input if that is the output.
+  std::vector<Harmonic> per_input{};
 };
 
 /// The sum of these terms at this angle.

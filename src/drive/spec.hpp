@@ -41,6 +41,9 @@ struct Spec {
   double period = kTwoPi;            ///< T, rad
   int samples_per_period = 0;        ///< L, at least 2; 0 for a method that runs on a clock
   Disturbance disturbance;
+  /// The angles of the end stops, from the sensor's zero; min < max. The ripple is known only
+  /// between them, where its terms are those of a series and need not be orders of the motor.
+  std::optional<Range> travel;
   double load = 0;  ///< opposes forward motion, where the disturbance enters or else at the input
   double friction = 0;  ///< Coulomb friction, likewise; not negative
   Sensor sensor;

@@ -4,6 +4,7 @@
 
 #include "core/limits.hpp"
 #include "drive/bounds.hpp"
+#include "text/document.hpp"
 
 namespace posctl {
 
@@ -14,6 +15,34 @@ void check_ratio(const Field& field, const Range& range) {
   field.fail(fmt::format("the highest speed is {:.6g} times the lowest, and the limit is {}",
                          range.max / range.min, limits::kSpeedRatio),
              "narrow the range");
+}
+
+Key travel_key(std::optional<Range>& travel) {
+  Key key = described_key(
+      "travel",
+      "The two angles between which a shaft with end stops moves, and its ripple is known.",
+      R"({"type": "array", "minItems": 2, "maxItems": 2, "items": {"$ref": "#/$defs/quantity"},
+          "examples": [["-60 deg", "60 deg"]]})");
+  key.read = [&travel](const Field& field) {
+    const std::vector<Field> ends = field.is_array() ? field.items() : std::vector<Field>{};
+    if (ends.size() != 2) {
+      field.fail("expected the angles of the two stops, but found " + field.shown(),
+                 R"(write it like ["-60 deg", "60 deg"])");
+    }
+    const std::string shown = ends[0].shown() + " to " + ends[1].shown();
+    if (ends[0].has_unit() != ends[1].has_unit()) {
+      field.fail(shown + " is ambiguous: one end has a unit, and the other would be in rad",
+                 "give both ends a unit");
+    }
+    travel = {ends[0].quantity(Dimension::angle, bounds::kPhase),
+              ends[1].quantity(Dimension::angle, bounds::kPhase)};
+    if (travel->min >= travel->max)
+      field.fail(shown + " leaves no room to move", "put the smaller angle first");
+  };
+  key.write = [&travel](Json& json) {
+    if (travel) json = to_json(*travel);
+  };
+  return key;
 }
 
 void check_counts(const Field& sensor, const Spec& spec) {
@@ -148,6 +177,7 @@ Key spec_key(Spec& spec, bool by_torque, const Key& design) {
                   "L: how often a controller that is triggered by angle runs in one period.")
                   .sparse(),
               disturbance_key(spec.disturbance, spec.plant, spec.method.by_angle()),
+              travel_key(spec.travel),
               load_key("load", spec.load, &spec.disturbance, bounds::kAnySign,
                        "The steady load, which opposes forward motion")
                   .sparse(),
