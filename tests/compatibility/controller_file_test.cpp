@@ -9,10 +9,12 @@ using namespace posctl;
 using namespace posctl::test;
 
 // These files stand for those that users have stored. If this fails, write a migration.
-TEST_CASE("a controller file of version 1 opens whole, and still works") {
-  for (const std::string method : {"hinf", "scheduled", "harmonic"}) {
-    CAPTURE(method);
-    const std::string path = POSCTL_SOURCE_DIR "/tests/compatibility/version1/" + method + ".json";
+TEST_CASE("a controller file of each release opens whole, and still works") {
+  for (const std::string name :
+       {"version1/hinf", "version1/scheduled", "version1/harmonic", "release2/hinf",
+        "release2/scheduled", "release2/harmonic", "release2/calibrated"}) {
+    CAPTURE(name);
+    const std::string path = POSCTL_SOURCE_DIR "/tests/compatibility/" + name + ".json";
     const Controller controller = load_controller(path);
     const Json stored = Json::parse(read_file(path, 1 << 20)).flatten();
     const Json now = to_json(controller).flatten();
