@@ -42,7 +42,7 @@ std::vector<Option> log_flags(LogOptions& options) {
       {"--from", moment(options.from), "TIME",
        "Leave out what comes earlier, as the log counts time"},
       {"--to", moment(options.to), "TIME", "Leave out what comes later"}};
-  if (options.needs_input) {
+  if (options.needs_input || options.wants_input) {
     flags.insert(flags.begin() + 3, Option{"--input", &options.input, column,
                                            "What drives the motor. It keeps its unit"});
   }

@@ -6,7 +6,7 @@
 
 namespace posctl::cli {
 
-/// The flags that say how to read a log. --input is among them if `options.needs_input`.
+/// The flags that say how to read a log. --input is among them if `options` reads an input.
 std::vector<Option> log_flags(LogOptions& options);
 
 /// A line with the file and its rows, and indented lines on how it was read.

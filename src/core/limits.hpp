@@ -27,6 +27,7 @@ constexpr std::size_t kIdentifyRows = 20'000'000;  // in all the logs of one fit
 constexpr int kTableEntries = 65536;               // of a cogging table
 constexpr std::size_t kLogColumns = 1024;
 constexpr std::size_t kLogLineBytes = std::size_t{1} << 18;
-constexpr unsigned long long kLogBytes = 1ULL << 36;
+constexpr unsigned long long kLogBytes = 1ULL << 36;       // of text, also once it is unpacked
+constexpr std::size_t kArrayBytes = std::size_t{1} << 30;  // of a NumPy or MATLAB log, likewise
 
 }  // namespace posctl::limits

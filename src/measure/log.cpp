@@ -70,31 +70,32 @@ void scale_column(logs::Table& table, Role role, double scale) {
 }
 
 /// Makes the time and the angle, and brings every column to SI.
-void repair(logs::Table& table, const logs::Layout& layout, const logs::Sources& sources,
-            const LogOptions& options, Log& log) {
+void repair(logs::Table& table, const logs::Sources& sources, const LogOptions& options, Log& log) {
   logs::ByRole<double> scales{};
   for (int role = 0; role < logs::kRoles; ++role)
     scales[role] = sources[role].value_or(logs::Source{}).scale;
   const std::optional<logs::Source>& angle = sources.of(Role::angle);
   log.at_edges = !angle && !sources.of(Role::speed);
   if (const std::optional<logs::Source>& time = sources.of(Role::time)) {
-    logs::repair_time(table, layout.columns[time->column].clock, log);
+    logs::repair_time(table, time->clock, log);
     if (log.at_edges) {
       double edges = 0;
       for (std::size_t row = 0; row < table.rows(); ++row)
         table.values.of(Role::angle).push_back(edges += table.gone(row) ? 0 : 1);
       log.notes.emplace_back("Each row is taken to be the time of an edge.");
     }
-  } else if (options.rate) {
+  } else if (!sources.of(Role::interval)) {
     table.values.of(Role::time) = count_rows(table.rows());
-    scales.of(Role::time) = 1 / *options.rate;
+    scales.of(Role::time) = 1 / options.rate.value_or(1);
+    if (!options.rate) log.notes.emplace_back("No time is read, so each row counts as a second.");
   } else {
     logs::sum_intervals(table, log.at_edges, log);
     scales.of(Role::time) = scales.of(Role::interval);
   }
-  if (angle)
-    logs::repair_angle(table, kTwoPi / std::abs(angle->scale), layout.columns[angle->column].name,
-                       options, log);
+  for (const Role role : {Role::angle, Role::reference}) {
+    if (const std::optional<logs::Source>& source = sources.of(role))
+      logs::repair_angle(table, role, *source, options, log);
+  }
   if (log.at_edges || (angle && angle->counts)) log.counts_per_rev = options.counts_per_rev;
   if (log.at_edges) scales.of(Role::angle) = kTwoPi / options.counts_per_rev.value_or(1);
   for (int role = 0; role < logs::kRoles; ++role) {
@@ -152,7 +153,7 @@ void select_rows(logs::Table& table, const LogOptions& options, Log& log) {
 /// An angle that takes the same step in every row, at uneven times, was logged at its edges.
 void notice_edges(Log& log) {
   constexpr double kPrinting = 2e-3;  // of a step
-  if (log.angle.empty() || log.at_edges) return;
+  if (log.angle.empty() || log.at_edges || !log.reference.empty()) return;
   const auto even = [](const Vector& values) {
     const double step = (values.back() - values.front()) / static_cast<double>(values.size() - 1);
     const auto odd = [&](double a, double b) {
@@ -190,18 +191,22 @@ Log read_stream(std::istream& stream, std::size_t size, const LogOptions& option
   if (layout.decimal_mark == ',') log.notes.emplace_back("A comma is read as the decimal mark.");
   logs::Table table = logs::read_table(blocks, first_block, layout, sources, options.progress);
   require_rows(table);
-  repair(table, layout, sources, options, log);
+  repair(table, sources, options, log);
   require_rows(table);
   settle_origin(table, log);
   select_rows(table, options, log);
   require_rows(table);
-  std::ranges::sort(log.gaps);
-  table.compact(log.gaps);
+  log.gaps.insert(log.gaps.end(), log.restarts.begin(), log.restarts.end());
+  log.gaps = table.renumbered(log.gaps);
+  log.restarts = table.renumbered(log.restarts);
+  table.compact();
   log.step = logs::quantile(logs::sample_steps(table, table.values.of(Role::time)), 0.5);
   log.time = std::move(table.values.of(Role::time));
   log.angle = std::move(table.values.of(Role::angle));
   log.speed = std::move(table.values.of(Role::speed));
   log.input = std::move(table.values.of(Role::input));
+  log.set_point = std::move(table.values.of(Role::set_point));
+  log.reference = std::move(table.values.of(Role::reference));
   log.dropped = std::move(table.dropped);
   notice_edges(log);
   find_gaps(log);

@@ -1,4 +1,4 @@
-// A log of a running motor, read from a text file as people save it, and held in SI.
+// A log of a running motor, read from a file as people save it, and held in SI.
 #pragma once
 
 #include <cstddef>
@@ -23,21 +23,24 @@ struct LogOptions {
   std::string angle;
   std::string speed;
   std::string input;
-  std::string interval;                  ///< the time between edges, in place of time and angle
-  std::optional<double> rate;            ///< rows a second, in place of a time column
+  std::string set_point;       ///< the speed that the loop was asked for; read only if named
+  std::string reference;       ///< the true angle; read only if named. The log then needs no time.
+  std::string interval;        ///< the time between edges, in place of time and angle
+  std::optional<double> rate;  ///< rows a second, in place of a time column
   std::optional<double> counts_per_rev;  ///< of an angle in counts, or the edges in a turn
   std::optional<double> wraps_at;        ///< the angle's modulus, in logged steps
   std::optional<bool> increments;        ///< the angle column holds the change since the last row
   std::optional<char> decimal_mark;      ///< '.' or ','
   std::optional<double> from;            ///< s, as the log counts them
   std::optional<double> to;
-  bool needs_input = false;  ///< Otherwise the input is not read.
+  bool needs_input = false;  ///< A log without one is refused, unless a reference is named.
+  bool wants_input = false;  ///< It is read if it is found. With neither, it is not read.
   LogProgress progress;
 };
 
 /// Where a quantity came from.
 struct LogColumn {
-  std::string role;  ///< "time", "angle", "speed", "input" or "interval"
+  std::string role;  ///< "time", "angle", "speed", "input", "interval", "set-point", "reference"
   int number = 0;    ///< from 1
   std::string name;  ///< empty without a header
   std::string unit;  ///< as the flag or the header gave it; may be empty for the input
@@ -69,7 +72,14 @@ struct Log {
 
   std::vector<LogColumn> columns;
   std::vector<DroppedRows> dropped;
-  std::vector<std::string> notes;  ///< what else the reader decided, a sentence each
+  std::vector<std::string> notes;       ///< what else the reader decided, a sentence each
+  std::vector<std::string> warnings{};  ///< what may make a result wrong, a sentence each
+
+  Vector set_point{};  ///< rad/s
+  Vector reference{};  ///< rad, unwrapped, in its own zero and direction
+  /// Those of `gaps` from which the sensor's zero may differ: the clock starts again, or an angle
+  /// jumps.
+  std::vector<std::size_t> restarts{};
 
   std::size_t rows() const { return time.size(); }
   /// A moment that a user gave, on the scale of `time`. In a log with a `time_origin` it may be
@@ -80,7 +90,7 @@ struct Log {
 };
 
 /// Reads the file, or standard input for "-". The log has a time and at least one of angle and
-/// speed, and the input if `needs_input`.
+/// speed; with a reference it has the angle.
 ///
 /// Throws an input Error, with the file, if: it cannot be read or has no rows of numbers; neither
 /// the header nor a flag settles a column or its unit (the message lists the columns and the flag

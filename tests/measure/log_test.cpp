@@ -183,10 +183,79 @@ TEST_CASE("counts wrap, fall or are increments") {
   read_shaft(odd, told);
 }
 
+TEST_CASE("rows that come twice do not hide the wrap") {
+  const auto twice = [](int i, int count) {
+    return plain(i, count % 1000) + plain(i, count % 1000);
+  };
+  CHECK(read_shaft("millis,count\n" + rows(twice)).wraps_at == 1000);
+}
+
 TEST_CASE("turns are counted on across a gap") {
   const auto wrapped = [](int i, int count) { return plain(i, count % 1000); };
   const Log log = read_shaft("millis,count\n" + rows(wrapped, 100) + rows(wrapped, 260, 160));
   CHECK(log.gaps == std::vector<std::size_t>{100});
+}
+
+TEST_CASE("a wrap that contradicts the counts in a turn is named") {
+  const auto wrapping = [](int modulus) {
+    return "millis,count\n" + rows([&](int i, int count) { return plain(i, count % modulus); });
+  };
+  CHECK(has(refusal(wrapping(1024), flags()).what(), "wraps at 1024"));
+  CHECK(has(refusal(wrapping(960), flags()).what(), "wraps at about 960"));
+  CHECK(has(read_shaft(wrapping(4096)).warnings.at(0), "wraps at 4096"));
+  CHECK(read_shaft(wrapping(256)).warnings.empty());
+  CHECK(read_shaft(wrapping(1000)).warnings.empty());
+}
+
+TEST_CASE("sweeps between stops are a position") {
+  for (const int middle : {0, 200, 950}) {
+    for (const int noise : {0, 9}) {
+      const auto position = [&](int i) {
+        return middle - 80 + std::abs(i % 320 - 160) + i % 2 * noise;
+      };
+      const auto line = [&](int i, int) {
+        return plain(i, middle == 0 ? position(i) : position(i) % 1000);
+      };
+      const Log log = parse_log("millis,count\n" + rows(line, 1280), "log", flags());
+      CHECK((log.angle[160] - log.angle[0]) / kCount == doctest::Approx(-160));
+      CHECK(log.gaps.empty());
+    }
+  }
+}
+
+TEST_CASE("a clock that starts again and a count that jumps are restarts") {
+  const std::string start = "millis,count\n0,nan\n" + rows(plain, 100);
+  const auto restarts = [&](int time, int count) {
+    const auto line = [&](int i, int counted) { return plain(time + i, count + counted); };
+    const Log log = parse_log(start + rows(line), "log", flags());
+    CHECK(log.gaps == std::vector<std::size_t>{100});
+    return log.restarts == log.gaps;
+  };
+  CHECK(restarts(20, 3700));
+  CHECK(restarts(100, 0));
+  CHECK(restarts(120, 0));
+  CHECK(!restarts(120, 37 * 120));
+}
+
+TEST_CASE("a set point and a reference are read only if they are named") {
+  const auto line = [](int i, int count) {
+    return fmt::format("{},{},60,{}\n", i, count, 7 * i % 200);
+  };
+  const std::string text = "millis,count,target_rpm,microstep\n" + rows(line);
+  LogOptions options = flags();
+  options.wants_input = true;
+  const Log bare = read_shaft(text, options);
+  CHECK(bare.set_point.size() + bare.reference.size() + bare.input.size() == 0);
+  options.needs_input = true;
+  options.set_point = "target";
+  options.reference = "4";
+  CHECK(refusal(text, options).field == "--reference");
+  options.reference = "4:1.8deg";
+  const Log log = read_shaft(text, options);
+  CHECK(log.set_point.back() == doctest::Approx(kTwoPi));
+  CHECK(log.reference.back() == doctest::Approx(7 * 199 * kTwoPi / 200));
+  options.time = "none";
+  CHECK(parse_log(text, "log", options).reference == log.reference);
 }
 
 TEST_CASE("bad rows are dropped, counted and explained") {

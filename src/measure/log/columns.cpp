@@ -117,8 +117,9 @@ class Chooser {
 
   static std::string usage(Role role, std::string_view unit, const std::string& column) {
     if (role == Role::input || unit.empty()) return fmt::format("{} {}", flag_of(role), column);
-    const char* units = role == Role::angle ? "rad, deg, rev or counts"
-                        : role == Role::speed
+    const char* units = role == Role::reference ? "rad, deg, rev, arcsec or a step, such as 1.8deg"
+                        : role == Role::angle   ? "rad, deg, rev or counts"
+                        : role_dimension(role) == Dimension::speed
                             ? "rad/s, rpm, rev/s, deg/s or full scale, such as 3000rpm"
                             : "s, ms, us, ns or a tick, such as 125us";
     return fmt::format("{} {}:{} ({})", flag_of(role), column, unit, units);
@@ -178,14 +179,15 @@ class Chooser {
   void settle(Role role, std::size_t column, std::string unit) {
     const Heading& heading = layout_.columns[column];
     if (heading.clock && role == Role::time) {
-      sources.of(role) = Source{column, "clock time"};
+      sources.of(role) =
+          Source{.column = column, .name = heading.name, .unit = "clock time", .clock = true};
       return;
     }
     const bool flagged = !unit.empty();
     if (!flagged) unit = header_unit(column);
     const bool unitless = std::ranges::none_of(unit, is_letter) && !unit_suits(unit, role);
     if (!flagged && role == Role::angle && unitless && options_.counts_per_rev) unit = "counts";
-    Source source{column, unit};
+    Source source{column, heading.name, unit};
     if (role == Role::input) {
       // The input keeps the log's unit; "pwm:0.047V" says what a step stands for.
       const std::size_t end = flagged ? unit.find_first_not_of("0123456789.-/") : 0;
@@ -197,8 +199,7 @@ class Chooser {
       doubts.of(role) = {flag_of(role), fmt::format("the unit of {} is not given", label(column)),
                          usage(role, "UNIT", plain ? heading.name : std::to_string(column + 1))};
       return;
-    } else if ((role == Role::angle && is_counts(unit)) ||
-               (role == Role::speed && is_counts_per_second(unit))) {
+    } else if (is_in_counts(unit, role)) {
       if (!options_.counts_per_rev) {
         doubts.of(role) = {
             "--counts-per-rev",
@@ -227,8 +228,10 @@ class Chooser {
 }  // namespace
 
 Sources choose_columns(const Layout& layout, const LogOptions& options, Log& log) {
+  const bool reads_input = options.needs_input || options.wants_input;
   const ByRole<std::string> flags{{options.time, options.angle, options.speed,
-                                   options.needs_input ? options.input : "none", options.interval}};
+                                   reads_input ? options.input : "none", options.interval,
+                                   options.set_point, options.reference}};
   const auto flagged = [&](Role role) {
     return !flags.of(role).empty() && flags.of(role) != "none";
   };
@@ -239,11 +242,10 @@ Sources choose_columns(const Layout& layout, const LogOptions& options, Log& log
   Chooser chooser(layout, options);
   const auto has = [&](Role role) { return chooser.sources.of(role).has_value(); };
   const auto timed = [&] { return has(Role::time) || has(Role::interval) || options.rate; };
-  constexpr Role kAll[] = {Role::time, Role::interval, Role::speed, Role::angle, Role::input};
-  for (const Role role : kAll) {
-    if (flagged(role)) chooser.from_flag(role, flags.of(role));
+  for (int i = 0; i < kRoles; ++i) {
+    if (const auto role = static_cast<Role>(i); flagged(role)) chooser.from_flag(role, flags[i]);
   }
-  for (const Role role : kAll) {
+  for (const Role role : {Role::time, Role::interval, Role::speed, Role::angle, Role::input}) {
     const bool time_is_spoken_for =
         timed() || chooser.doubts.of(Role::time) || flagged(Role::interval);
     if (flags.of(role).empty() && !(role_dimension(role) == Dimension::time && time_is_spoken_for))
@@ -251,7 +253,15 @@ Sources choose_columns(const Layout& layout, const LogOptions& options, Log& log
   }
 
   std::vector<Doubt> open;
-  if (!timed()) {
+  for (const Role role : {Role::set_point, Role::reference}) {
+    if (chooser.doubts.of(role)) open.push_back(chooser.doubt(role, ""));
+  }
+  const bool referenced = flagged(Role::reference);
+  if (referenced && !has(Role::angle)) {
+    open.push_back(chooser.doubt(Role::angle, ""));
+    throw chooser.refusal(open);
+  }
+  if (!timed() && (!referenced || flagged(Role::time) || flagged(Role::interval))) {
     open.push_back(chooser.doubt(chooser.doubts.of(Role::interval) ? Role::interval : Role::time,
                                  ", or --rate, or --interval for times between edges"));
   }
@@ -280,13 +290,14 @@ Sources choose_columns(const Layout& layout, const LogOptions& options, Log& log
           {"--counts-per-rev", "the edges in a turn are not given", "--counts-per-rev N"});
     }
   }
-  if (options.needs_input && !has(Role::input)) open.push_back(chooser.doubt(Role::input, ""));
+  if (options.needs_input && !referenced && !has(Role::input))
+    open.push_back(chooser.doubt(Role::input, ""));
   if (!open.empty()) throw chooser.refusal(open);
 
   for (int i = 0; i < kRoles; ++i) {
     if (const std::optional<Source>& source = chooser.sources[i]) {
       log.columns.push_back({role_name(static_cast<Role>(i)), static_cast<int>(source->column) + 1,
-                             layout.columns[source->column].name, source->unit});
+                             source->name, source->unit});
     }
   }
   return chooser.sources;

@@ -11,9 +11,11 @@ namespace posctl::logs {
 
 struct Source {
   std::size_t column = 0;  ///< from 0
+  std::string name;
   std::string unit;
   double scale = 1;  ///< one logged step in SI
   bool counts = false;
+  bool clock = false;  ///< holds times of day
 };
 
 /// A value for each Role.

@@ -25,7 +25,9 @@ constexpr RoleWords kWords[kRoles] = {
     {"speed", Dimension::speed, " speed spd vel velocity omega rpm drehzahl vitesse velocidad "},
     {"input", Dimension::number,
      " u input output out voltage volts current iq uq vq torque pwm duty command cmd effort "},
-    {"interval", Dimension::time, " interval intervals period dt "}};
+    {"interval", Dimension::time, " interval intervals period dt "},
+    {"set-point", Dimension::speed, ""},
+    {"reference", Dimension::angle, ""}};
 
 bool listed(std::string_view word, std::string_view list) {
   std::string padded = " ";
@@ -98,16 +100,16 @@ bool is_counts(std::string_view unit) {
   return listed(unit, " count counts cnt cnts tick ticks step steps pulse pulses edges ");
 }
 
-bool is_counts_per_second(std::string_view unit) {
+bool is_in_counts(std::string_view unit, Role role) {
+  if (role_dimension(role) == Dimension::angle) return is_counts(unit);
+  if (role_dimension(role) != Dimension::speed) return false;
   const std::size_t slash = unit.find('/');
   return unit == "cps" || (slash != std::string_view::npos && is_counts(unit.substr(0, slash)) &&
                            listed(unit.substr(slash + 1), " s sec "));
 }
 
 bool unit_suits(std::string_view unit, Role role) {
-  if (role == Role::angle && is_counts(unit)) return true;
-  if (role == Role::speed && is_counts_per_second(unit)) return true;
-  return find_unit(unit, role_dimension(role)).has_value();
+  return is_in_counts(unit, role) || find_unit(unit, role_dimension(role)).has_value();
 }
 
 bool is_any_unit(std::string_view unit) {

@@ -9,8 +9,8 @@
 
 namespace posctl::logs {
 
-enum class Role { time, angle, speed, input, interval };
-constexpr int kRoles = 5;
+enum class Role { time, angle, speed, input, interval, set_point, reference };
+constexpr int kRoles = 7;
 
 std::string role_name(Role role);
 Dimension role_dimension(Role role);
@@ -27,7 +27,8 @@ SplitName split_name(std::string_view name);
 bool unit_suits(std::string_view unit, Role role);
 bool is_any_unit(std::string_view unit);
 bool is_counts(std::string_view unit);
-bool is_counts_per_second(std::string_view unit);
+/// Whether it is counts for an angle, or counts a second for a speed.
+bool is_in_counts(std::string_view unit, Role role);
 
 bool name_suggests(std::string_view name, Role role);
 /// Whether it names a set point, an error or an electrical angle, and not what the shaft did.

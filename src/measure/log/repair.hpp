@@ -1,6 +1,7 @@
 // From columns as they were logged to a time that rises and an angle that does not wrap.
 // Each function works in logged steps, drops the rows that it cannot place, says in `log.notes`
-// what it did, and adds to `log.gaps` the rows of the table before which something is unknown.
+// what it did, and adds to `log.gaps` or `log.restarts` the rows of the table before which
+// something is unknown.
 #pragma once
 
 #include "measure/log/table.hpp"
@@ -17,9 +18,9 @@ void repair_time(Table& table, bool clock, Log& log);
 /// Makes the time from the column of intervals. With `edges`, also the angle, in edges.
 void sum_intervals(Table& table, bool edges, Log& log);
 
-/// Sums increments, or undoes wraps. `turn` is a turn in logged steps. Throws an input Error if the
-/// angle wraps at a value that is neither given nor whole turns nor a power of two.
-void repair_angle(Table& table, double turn, std::string_view name, const LogOptions& options,
+/// Sums the increments of the angle or the reference, or undoes its wraps. Throws an input Error if
+/// it wraps at a value that is not given and contradicts its unit.
+void repair_angle(Table& table, Role role, const Source& source, const LogOptions& options,
                   Log& log);
 
 }  // namespace posctl::logs

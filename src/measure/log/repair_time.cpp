@@ -35,8 +35,9 @@ class TimeRepair {
         coarse_(coarse) {}
 
   void run() {
-    std::size_t last = next_kept(0);
-    for (std::size_t row = next_kept(last + 1); row < time_.size(); row = next_kept(row + 1)) {
+    std::size_t last = table_.next_kept(0);
+    for (std::size_t row = table_.next_kept(last + 1); row < time_.size();
+         row = table_.next_kept(row + 1)) {
       const double advance = time_[row] + offset_ - time_[last];
       if ((advance > 0 && advance <= kGapSteps * step_) || place(row, last, advance)) {
         time_[row] += offset_;
@@ -48,19 +49,14 @@ class TimeRepair {
           clock_ ? "The clock passes its last hour or minute, and is counted on."
                  : fmt::format("The timer wraps at {}, and is counted on.", modulus_));
     }
-    if (restarts_ > 0) {
+    if (!log_.restarts.empty()) {
       log_.notes.push_back(
           fmt::format("The time starts again {} time(s). Each part is put after the one before it.",
-                      restarts_));
+                      log_.restarts.size()));
     }
   }
 
  private:
-  std::size_t next_kept(std::size_t row) const {
-    while (row < time_.size() && table_.gone(row)) ++row;
-    return row;
-  }
-
   bool same_values(std::size_t a, std::size_t b) const {
     return std::ranges::all_of(table_.values, [&](const Vector& column) {
       return column.empty() || &column == &time_ || column[a] == column[b];
@@ -83,7 +79,7 @@ class TimeRepair {
     constexpr int kRows = 8;
     const double start = time_[row];
     for (int i = 0; i < kRows; ++i) {
-      const std::size_t next = next_kept(row + 1);
+      const std::size_t next = table_.next_kept(row + 1);
       if (next >= time_.size() || time_[next] < time_[row] || time_[next] + offset_ > time)
         return false;
       row = next;
@@ -98,7 +94,7 @@ class TimeRepair {
       return false;
     };
     if (advance > 0) {
-      const std::size_t next = next_kept(row + 1);
+      const std::size_t next = table_.next_kept(row + 1);
       const bool returns =
           next < time_.size() && time_[next] < time_[row] && time_[next] + offset_ >= time_[last];
       return !returns || drop("have a time out of order");
@@ -107,7 +103,7 @@ class TimeRepair {
       return coarse_ || drop(same_values(last, row) ? "repeat an earlier row"
                                                     : "have the time of the row before");
     }
-    const std::size_t next = next_kept(row + 1);
+    const std::size_t next = table_.next_kept(row + 1);
     const bool stays_back = next >= time_.size() || time_[next] + offset_ < time_[last];
     const double modulus = modulus_ > 0 && -advance > modulus_ / 2 && -advance < modulus_
                                ? modulus_
@@ -119,8 +115,7 @@ class TimeRepair {
     if (repeats(row, last)) return drop("repeat an earlier row");
     if (!starts_again(row, time_[last])) return drop("have a time out of order");
     offset_ += step_ - advance;
-    ++restarts_;
-    log_.gaps.push_back(row);
+    log_.restarts.push_back(row);
     return true;
   }
 
@@ -132,7 +127,6 @@ class TimeRepair {
   bool coarse_;
   double offset_ = 0;
   double modulus_ = 0;
-  int restarts_ = 0;
 };
 
 /// Spaces the rows evenly between the holes. The last tick of each part is only partly filled, so

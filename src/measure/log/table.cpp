@@ -19,11 +19,15 @@ void Table::skip_line(std::size_t line, std::string_view reason) {
 
 void Table::drop(std::size_t row, std::string_view reason) {
   leave_out(row);
+  skip_line(line_of(row), reason);
+}
+
+std::size_t Table::line_of(std::size_t row) const {
   if (reversed_) row = rows() - 1 - row;
   const auto run =
       std::ranges::upper_bound(line_of_row_, row, {}, [](const auto& one) { return one.first; }) -
       1;
-  skip_line(run->second + (row - run->first), reason);
+  return run->second + (row - run->first);
 }
 
 void Table::reverse() {
@@ -32,24 +36,32 @@ void Table::reverse() {
   reversed_ = !reversed_;
 }
 
-void Table::compact(std::vector<std::size_t>& marks) {
-  if (!any_gone_) return;
+std::vector<std::size_t> Table::renumbered(std::vector<std::size_t> marks) const {
+  std::ranges::sort(marks);
+  std::vector<std::size_t> result;
+  std::size_t row = 0;
   std::size_t kept = 0;
-  auto mark = marks.begin();
-  for (std::size_t row = 0; row < rows(); ++row) {
-    for (; mark != marks.end() && *mark == row; ++mark) *mark = kept;
-    if (gone_[row]) continue;
-    if (kept != row) {
-      for (Vector& column : values) {
-        if (!column.empty()) column[kept] = column[row];
-      }
-    }
+  for (const std::size_t mark : marks) {
+    if (mark < row) continue;
+    for (; row < mark; ++row) kept += gone(row) ? 0 : 1;
+    row = next_kept(row) + 1;
+    if (kept > 0 && row <= rows()) result.push_back(kept);
     ++kept;
   }
-  for (Vector& column : values) column.resize(std::min(column.size(), kept));
-  gone_.assign(kept, false);
+  return result;
+}
+
+void Table::compact() {
+  if (!any_gone_) return;
+  for (Vector& column : values) {
+    std::size_t kept = 0;
+    for (std::size_t row = 0; row < column.size(); ++row) {
+      if (!gone_[row]) column[kept++] = column[row];
+    }
+    column.resize(kept);
+  }
+  gone_.assign(std::ranges::count(gone_, false), false);
   any_gone_ = false;
-  std::erase_if(marks, [&](std::size_t row) { return row == 0 || row >= kept; });
 }
 
 double quantile(Vector values, double share) {
@@ -67,8 +79,11 @@ Vector sample_steps(const Table& table, const Vector& column) {
   Vector steps;
   for (std::size_t start = 1; start < column.size();
        start += std::max(kRun, column.size() / kRuns)) {
-    for (std::size_t i = start; i < std::min(start + kRun, column.size()); ++i) {
-      if (!table.gone(i) && !table.gone(i - 1)) steps.push_back(column[i] - column[i - 1]);
+    std::optional<double> last;
+    for (std::size_t i = start - 1; i < std::min(start + kRun, column.size()); ++i) {
+      if (table.gone(i)) continue;
+      if (last) steps.push_back(column[i] - *last);
+      last = column[i];
     }
   }
   return steps;

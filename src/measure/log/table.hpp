@@ -16,6 +16,12 @@ class Table {
 
   std::size_t rows() const { return gone_.size(); }
   bool gone(std::size_t row) const { return any_gone_ && gone_[row]; }
+  /// The first row from `row` on that is kept, or rows().
+  std::size_t next_kept(std::size_t row) const {
+    while (row < rows() && gone(row)) ++row;
+    return row;
+  }
+  std::size_t line_of(std::size_t row) const;
 
   /// Call after adding a value to each column. `fault` is why the row is dropped, if it is.
   void end_row(std::size_t line, const char* fault);
@@ -25,8 +31,11 @@ class Table {
   /// Drops a row without counting it.
   void leave_out(std::size_t row) { gone_[row] = any_gone_ = true; }
   void reverse();
-  /// Removes the dropped rows. `marks` are rows, rising; each moves to the next row that is kept.
-  void compact(std::vector<std::size_t>& marks);
+  /// What these rows will be after compact(), rising and each once. A dropped one stands for the
+  /// next that is kept, and the first row is left out.
+  std::vector<std::size_t> renumbered(std::vector<std::size_t> marks) const;
+  /// Removes the dropped rows.
+  void compact();
 
  private:
   std::vector<bool> gone_;
@@ -43,7 +52,7 @@ Table read_table(LineBlocks& blocks, std::string_view first_block, const Layout&
 /// The value that `share` of `values` lie below; 0 if there are none.
 double quantile(Vector values, double share);
 
-/// Some thousand of the differences between neighbouring rows that are kept, from all of the log.
+/// Some thousand of the differences from one kept row to the next, from all of the log.
 Vector sample_steps(const Table& table, const Vector& column);
 
 }  // namespace posctl::logs
