@@ -1,8 +1,8 @@
 # posctl_layer(NAME [private libraries...])
 #
 # Makes src/NAME a static library that links the layer declared before it, and so all of those.
-# Files in src/NAME/templates, and the C and the starters of src/runtime and src/methods, are
-# compiled in as text: see src/core/embedded.hpp.
+# Files in src/NAME/templates, src/anticog, and the C and the starters of src/runtime and
+# src/methods, are compiled in as text: see src/core/embedded.hpp.
 
 function(posctl_embed output)
   set(body "")
@@ -37,7 +37,7 @@ function(posctl_layer name)
   if(name STREQUAL "core")
     file(GLOB texts CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/src/*/templates/*"
          "${PROJECT_SOURCE_DIR}/src/runtime/*.[ch]" "${PROJECT_SOURCE_DIR}/src/methods/*/*.[ch]"
-         "${PROJECT_SOURCE_DIR}/src/methods/*/*.json")
+         "${PROJECT_SOURCE_DIR}/src/methods/*/*.json" "${PROJECT_SOURCE_DIR}/src/anticog/*.[ch]")
     posctl_embed("${PROJECT_BINARY_DIR}/embedded.cpp" ${texts})
     list(APPEND sources "${PROJECT_BINARY_DIR}/embedded.cpp")
   endif()
