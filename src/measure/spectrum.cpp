@@ -54,9 +54,9 @@ void doubt_the_stamps(const Rows& rows, StretchSpectrum& stretch) {
   for (std::size_t i = 0; i < stretch.whole.size(); ++i) {
     stretch.whole[i].artefact += 2 * std::abs(stretch.whole[i].value - other.whole[i].value);
   }
-  for (const orders::StrayEstimate& stray : stretch.strays)
-    stretch.unexplained += std::norm(stray.value) / 2;
-  stretch.strays.clear();
+  for (const orders::Estimate& one : stretch.non_synchronous)
+    stretch.unexplained += std::norm(one.value) / 2;
+  stretch.non_synchronous.clear();
 }
 
 /// A wrong unit, or a gear between the two sensors, shows as two mean speeds.

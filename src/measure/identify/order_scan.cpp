@@ -1,23 +1,23 @@
-// The first half of orders.hpp: where to look.
+// The first half of orders.hpp: where to look. The errors at each speed go to the order finder.
 #include <bit>
 #include <map>
 
-#include "measure/fft.hpp"
 #include "measure/identify/orders.hpp"
+#include "measure/orders/finder.hpp"
 
 namespace posctl::identification {
 namespace {
 
 constexpr int kHighestOrder = 2048;
-constexpr int kMostCells = 1 << 19;
-constexpr int kNeighbours = 24;  // on each side, whose median is the noise at a frequency
-constexpr int kSuggestions = 10;
+constexpr int kSuggestions = 12;
 /// The ratio of speeds at which the sensor's share of an order differs by a factor of 1.5 or more.
 constexpr double kSpeedsApart = 1.5;
+/// In fewer turns the finder cannot tell a fractional order from the whole ones about it.
+constexpr double kLeastFinderTurns = 4;
 
 /// The slices at about one speed. Within an octave an order's phase in the errors is about the
 /// same.
-struct Gait {
+struct SpeedBand {
   std::vector<Slice> slices;
   double seconds = 0;
   double angle = 0;  // travelled
@@ -27,91 +27,73 @@ struct Gait {
 };
 
 /// Those that cover half a turn or more.
-std::vector<Gait> gaits(const Record& record) {
-  std::map<std::pair<bool, long>, Gait> by_octave;
+std::vector<SpeedBand> speed_bands(const Record& record) {
+  std::map<std::pair<bool, long>, SpeedBand> by_octave;
   const double usual = usual_speeds(record).min;
   for (const Slice& slice : slices(record)) {
     if (slice.speed == 0) continue;
-    Gait& gait =
+    SpeedBand& band =
         by_octave[{slice.speed > 0, std::lround(std::log2(std::abs(slice.speed) / usual))}];
-    gait.slices.push_back(slice);
-    gait.seconds += slice.seconds;
-    gait.angle += std::abs(slice.speed) * slice.seconds;
+    band.slices.push_back(slice);
+    band.seconds += slice.seconds;
+    band.angle += std::abs(slice.speed) * slice.seconds;
   }
-  std::vector<Gait> all;
-  for (auto& [octave, gait] : by_octave)
-    if (gait.angle >= kPi) all.push_back(std::move(gait));
+  std::vector<SpeedBand> all;
+  for (auto& [octave, band] : by_octave)
+    if (band.angle >= kPi) all.push_back(std::move(band));
   return all;
 }
 
-/// The errors' power at each multiple of 1 / turns up to `highest`, over the noise about it.
-/// `spacing` is the bins from one independent value to the next.
-Vector prominence(const Gait& gait, const Periodic& periodic, const Vector& errors, double turns,
-                  double highest, int spacing) {
-  const int bins = static_cast<int>(std::min(highest * turns, kMostCells / 4.0 - 1)) + 1;
-  const auto cells = static_cast<std::int64_t>(std::bit_ceil(4U * bins));
-  Vector sums(cells);
-  for (const Slice& slice : gait.slices) {
-    for (int k = slice.first; k < slice.end; ++k) {
-      const double place = periodic[k].angle / (kTwoPi * turns) * static_cast<double>(cells);
-      const double below = std::floor(place);
-      const auto cell = static_cast<std::int64_t>(below);
-      sums[cell & (cells - 1)] += (1 - (place - below)) * errors[k];
-      sums[(cell + 1) & (cells - 1)] += (place - below) * errors[k];
+/// The band's errors, summed into bins of angle. Its slices are laid end to end, each moved by
+/// whole turns, which keeps the phase of every whole order. A band that is too short for the finder
+/// lies amid zeros, and one that is too long goes round again.
+Vector binned_errors(const SpeedBand& band, const Periodic& periodic, const Vector& errors,
+                     std::size_t bins_per_turn) {
+  constexpr double kMostBins = 1 << 17;  // bounds the time and the memory
+  const auto per_turn = static_cast<double>(bins_per_turn);
+  const double travelled = band.angle / kTwoPi;
+  const double rounds = std::ceil(travelled * per_turn / kMostBins);
+  const double turns = std::max(kLeastFinderTurns, std::ceil(travelled / rounds));
+  const auto bins = static_cast<std::int64_t>(turns * per_turn);
+  const double direction = std::copysign(1.0, band.slices.front().speed);
+  const auto turn_of = [&](int row) { return direction * periodic[row].angle / kTwoPi; };
+  Vector sums(bins);
+  double reached = std::max(0.0, turns - travelled) / 2;
+  double offset = reached - turn_of(band.slices.front().first);
+  for (const Slice& slice : band.slices) {
+    offset += std::round(reached - offset - turn_of(slice.first));
+    for (int row = slice.first; row < slice.end; ++row) {
+      const double share = (turn_of(row) + offset) / turns;
+      const double place = (share - std::floor(share)) * static_cast<double>(bins);
+      const double past = place - std::floor(place);
+      const auto bin = static_cast<std::int64_t>(place);
+      sums[bin < bins ? bin : 0] += (1 - past) * errors[row];
+      sums[bin + 1 < bins ? bin + 1 : 0] += past * errors[row];
     }
+    reached = turn_of(slice.end - 1) + offset;
   }
-  const std::vector<Complex> spectrum = real_fft(sums);
-  Vector power(bins);
-  const int width = kNeighbours * spacing;
-  for (int first = 0; first < bins; first += width) {
-    Vector near;
-    for (int i = std::max(1, first - width / 2); i < std::min(bins, first + 3 * width / 2); ++i)
-      near.push_back(std::norm(spectrum[i]));
-    if (near.empty()) continue;
-    std::ranges::nth_element(near, near.begin() + count(near) / 2);
-    const double noise = near[near.size() / 2] / std::numbers::ln2;  // the mean, from the median
-    for (int i = first; i < std::min(bins, first + width) && noise > 0; ++i)
-      power[i] = std::norm(spectrum[i]) / noise;
-  }
-  return power;
+  return sums;
 }
 
-/// The sum over the gaits of what each bin has beyond noise, which passes 3 once in 20 times.
-Vector scores(const Record& record, const Periodic& periodic, const Vector& errors, double turns,
-              int highest, int spacing) {
-  Vector total;
-  for (const Gait& gait : gaits(record)) {
-    const double limit = std::min<double>(highest, gait.highest_order(record.step));
-    const Vector power = prominence(gait, periodic, errors, turns, limit, spacing);
-    total.resize(std::max(total.size(), power.size()));
-    for (int i = 1; i < count(power); ++i) total[i] += std::max(0.0, power[i] - 3);
-  }
-  return total;
-}
+struct Suggestion {
+  double order = 0;
+  double error = 0;     // of a fractional order
+  double evidence = 0;  // summed over the bands
+};
 
-using Ranked = std::vector<std::pair<double, double>>;  // score, order
-
-/// Peaks of the spectrum over the whole angle that are clear of any whole order.
-void add_fractions(const Record& record, const Periodic& periodic, const Vector& errors,
-                   int highest, Ranked& ranked) {
-  constexpr int kPadding = 4;
-  constexpr double kLeastScore = 12;  // there are many more bins here for noise to win in
-  const auto [low, high] = std::ranges::minmax(periodic, {}, &PeriodicRow::angle);
-  const double span = (high.angle - low.angle) / kTwoPi;
-  if (span < 4) return;
-  const double turns = kPadding * span;
-  const Vector score = scores(record, periodic, errors, turns, highest, kPadding);
-  const int reach = 4 * kPadding;  // past the largest side lobes
-  for (int i = reach; i + reach < count(score); ++i) {
-    if (score[i] < kLeastScore ||
-        *std::max_element(score.begin() + i - reach, score.begin() + i + reach) > score[i]) {
-      continue;
-    }
-    const double curve = score[i - 1] - 2 * score[i] + score[i + 1];
-    const double order =
-        (i + (curve < 0 ? (score[i - 1] - score[i + 1]) / (2 * curve) : 0)) / turns;
-    if (std::abs(order - std::round(order)) * span > 1) ranked.emplace_back(score[i], order);
-  }
+/// Two bands may show one order. A fractional one is then taken from the band that knows it best.
+void add_suggestion(const orders::Component& found, double resolution,
+                    std::vector<Suggestion>& suggestions) {
+  const Suggestion next{found.order, found.order_error,
+                        found.noise.evidence(std::abs(found.value))};
+  const auto same = std::ranges::find_if(suggestions, [&](const Suggestion& one) {
+    return one.order == next.order ||
+           (one.error > 0 && next.error > 0 && std::abs(one.order - next.order) < resolution);
+  });
+  if (same == suggestions.end()) return suggestions.push_back(next);
+  const double evidence = same->evidence + next.evidence;
+  if (next.error < same->error) *same = next;
+  same->evidence = evidence;
 }
 
 }  // namespace
@@ -119,9 +101,9 @@ void add_fractions(const Record& record, const Periodic& periodic, const Vector&
 OrderReach order_reach(const Record& record, double counts_per_rev) {
   double highest = 0;
   double angle = 0;
-  for (const Gait& gait : gaits(record)) {
-    highest = std::max(highest, gait.highest_order(record.step));
-    angle += gait.angle;
+  for (const SpeedBand& band : speed_bands(record)) {
+    highest = std::max(highest, band.highest_order(record.step));
+    angle += band.angle;
   }
   if (angle < 2 * kTwoPi) return {};
   const Range speeds = usual_speeds(record);
@@ -132,16 +114,30 @@ OrderReach order_reach(const Record& record, double counts_per_rev) {
 
 Vector suggest_orders(const Record& record, const Periodic& periodic, const Vector& errors,
                       const OrderReach& reach) {
-  constexpr double kLeastScore = 4;  // noise passes it about once in a thousand orders
-  Ranked ranked;
-  const Vector score = scores(record, periodic, errors, 1, reach.highest, 1);
-  for (int order = 1; order < count(score); ++order)
-    if (score[order] > kLeastScore) ranked.emplace_back(score[order], order);
-  if (reach.fractions) add_fractions(record, periodic, errors, reach.highest, ranked);
-  std::ranges::sort(ranked, std::greater());
+  // How many suggestions noise alone gives in a band. The regression has the last word, so they are
+  // generous; a fractional order costs far more to find and to try.
+  constexpr double kFalseWhole = 1;
+  constexpr double kFalseFractional = 0.05;
+  std::vector<Suggestion> suggestions;
+  for (const SpeedBand& band : speed_bands(record)) {
+    const int highest =
+        static_cast<int>(std::min<double>(reach.highest, band.highest_order(record.step)));
+    if (highest < 1) continue;
+    // Over three bins to a cycle keep an order's image under a quarter of it.
+    const std::size_t per_turn = std::bit_ceil(std::size_t{3} * (highest + 1));
+    orders::OrderFinder finder(binned_errors(band, periodic, errors, per_turn), per_turn, highest);
+    const double resolution = 1 / finder.fold().turns();
+    if (reach.fractions && band.angle >= kLeastFinderTurns * kTwoPi) {
+      for (const orders::Component& found : finder.separate_fractional(kFalseFractional))
+        add_suggestion(found, resolution, suggestions);
+    }
+    for (const orders::Component& found : finder.clear_whole(kFalseWhole))
+      add_suggestion(found, resolution, suggestions);
+  }
+  std::ranges::stable_sort(suggestions, std::greater(), &Suggestion::evidence);
   Vector orders;
-  for (int i = 0; i < std::min(kSuggestions, count(ranked)); ++i)
-    orders.push_back(ranked[i].second);
+  for (int i = 0; i < std::min(kSuggestions, count(suggestions)); ++i)
+    orders.push_back(suggestions[i].order);
   return orders;
 }
 

@@ -36,9 +36,9 @@ double angle_noise(const Periodogram& spectrum, const Track& track, double turns
   return logs::quantile(std::move(powers), 0.5) / std::numbers::ln2 * steps / (4 * kHannNoise);
 }
 
-Artefacts::Artefacts(const Rows& rows, const Track& track, const Record& record,
-                     const Periodogram& spectrum)
-    : track_(track), turns_(record.fold.turns()) {
+Artefacts::Artefacts(const Rows& rows, const Track& track, const OrderFinder& finder)
+    : track_(track), turns_(finder.fold().turns()) {
+  const Periodogram& spectrum = finder.periodogram();
   const double speed = track.speed();
   const double row_angle = std::abs(rows.travel()) / static_cast<double>(rows.size() - 1);
   const bool at_edges = rows.at_edges;
@@ -59,12 +59,12 @@ Artefacts::Artefacts(const Rows& rows, const Track& track, const Record& record,
                   std::pow(spectrum.order(bin) * speed * track.response(spectrum.order(bin)), 2) *
                   per_rad2;
   }
-  Vector lag = record.clock;
+  Vector lag = finder.clock();
   for (std::size_t i = 0; i < lag.size(); ++i) lag[i] -= static_cast<double>(i);
-  const double mean_lag = record.fold.dot(lag, Vector(lag.size(), 1));
+  const double mean_lag = finder.fold().dot(lag, Vector(lag.size(), 1));
   for (double& one : lag)
     one = (one - mean_lag) * kTwoPi / static_cast<double>(track.bins_per_turn());
-  const double swing = record.fold.dot(lag, lag) * per_rad2;
+  const double swing = finder.fold().dot(lag, lag) * per_rad2;
 
   // Ripple modulates the sawtooth's phase, and no Bessel sideband passes 0.79 index^(-1/3)
   // (Landau, 2000). Folding can put two on one order. With a whole number of steps in a turn all of

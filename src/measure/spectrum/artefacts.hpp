@@ -1,7 +1,7 @@
 // How large a line can be that the shaft never had. Noise averages out over turns; these do not.
 #pragma once
 
-#include "measure/spectrum/strays.hpp"
+#include "measure/orders/finder.hpp"
 #include "measure/spectrum/track.hpp"
 
 namespace posctl::orders {
@@ -12,8 +12,7 @@ double angle_noise(const Periodogram& spectrum, const Track& track, double turns
 /// All amplitudes are in rad/s, and corrected for the track's response.
 class Artefacts {
  public:
-  Artefacts(const Rows& rows, const Track& track, const Record& record,
-            const Periodogram& spectrum);
+  Artefacts(const Rows& rows, const Track& track, const OrderFinder& finder);
 
   /// Tells it of a line that is there.
   void add_line(double order, double amplitude) { lines_.push_back({order, amplitude}); }

@@ -14,7 +14,7 @@ namespace {
 
 constexpr double kSameSpeed = 0.02;
 
-/// Stretches at one speed. The longest comes first, and gives the strays.
+/// Stretches at one speed. The longest comes first, and gives the non-synchronous components.
 using Group = std::vector<StretchSpectrum>;
 
 double duration(const StretchSpectrum& stretch) { return stretch.time.max - stretch.time.min; }
@@ -22,7 +22,7 @@ double hertz(double order, double speed) { return order * std::abs(speed) / kTwo
 
 /// The mean of the stretches' estimates, each weighted by its turns.
 Estimate pooled(const Group& group, int order, double turns) {
-  Estimate result{static_cast<double>(order), 0, {}, 0, 0};
+  Estimate result{{static_cast<double>(order), 0, {}}, 0, 0};
   double spread = 0;
   for (const StretchSpectrum& stretch : group) {
     const Estimate& one = stretch.whole[order - 1];
@@ -82,26 +82,26 @@ bool has_line(const Group& group, double order, double tolerance, double amplitu
         std::max(amplitude / 2, whole.noise.threshold(kFalseAlarm) + whole.artefact))
       return true;
   }
-  return std::ranges::any_of(longest.strays, [&](const StrayEstimate& one) {
+  return std::ranges::any_of(longest.non_synchronous, [&](const Estimate& one) {
     return std::abs(one.order - order) < tolerance;
   });
 }
 
 /// What the other speeds say of a line: it keeps its order, or its frequency.
-Stray::Follows across_speeds(const std::vector<Group>& groups, const Group& own, double order,
-                             double amplitude) {
+Component::Follows across_speeds(const std::vector<Group>& groups, const Group& own, double order,
+                                 double amplitude) {
   bool keeps_frequency = false;
   for (const Group& other : groups) {
     const double ratio = std::abs(own[0].speed / other[0].speed);
     const double tolerance = own[0].resolution / 2;
     if (order * std::abs(ratio - 1) < 2 * (own[0].resolution + other[0].resolution)) continue;
-    if (has_line(other, order, tolerance, 0)) return Stray::Follows::angle;
-    // Whole orders of two speeds share frequencies by chance, so only a stray can witness for one.
+    if (has_line(other, order, tolerance, 0)) return Component::Follows::angle;
+    // Whole orders of two speeds share frequencies by chance, so only a fractional one counts.
     double witness = amplitude;
     if (order == std::round(order)) witness = kInfinity;
     keeps_frequency = keeps_frequency || has_line(other, order * ratio, tolerance * ratio, witness);
   }
-  return keeps_frequency ? Stray::Follows::time : Stray::Follows::either;
+  return keeps_frequency ? Component::Follows::time : Component::Follows::either;
 }
 
 SpeedSpectrum merge(const std::vector<Group>& groups, const Group& group, double angle_offset,
@@ -125,14 +125,15 @@ SpeedSpectrum merge(const std::vector<Group>& groups, const Group& group, double
   result.mean_speed = std::copysign(kTwoPi * result.turns / result.duration, group[0].speed);
 
   std::vector<std::string> unsettled;
-  const auto add = [&](const Estimate& estimate, Stray::Follows follows) {
+  const auto add = [&](const Estimate& estimate, Component::Follows follows) {
     const OrderLine line = line_of(estimate, angle_offset);
     const double frequency = hertz(line.order, group[0].speed);
-    if (follows == Stray::Follows::either)
+    if (follows == Component::Follows::either)
       follows = across_speeds(groups, group, line.order, line.amplitude);
-    if (follows == Stray::Follows::time) return result.tones.push_back({frequency, line.amplitude});
+    if (follows == Component::Follows::time)
+      return result.tones.push_back({frequency, line.amplitude});
     result.orders.push_back(line);
-    if (follows == Stray::Follows::either && !line.whole())
+    if (follows == Component::Follows::either && !line.whole())
       unsettled.push_back(fmt::format("order {} or {} Hz", figure(line.order), figure(frequency)));
   };
 
@@ -142,9 +143,9 @@ SpeedSpectrum merge(const std::vector<Group>& groups, const Group& group, double
     const double threshold =
         estimate.noise.threshold(false_alarm_at(order, result.highest_order)) + estimate.artefact;
     result.whole.push_back({line.amplitude, line.uncertainty, threshold});
-    if (line.amplitude > threshold) add(estimate, Stray::Follows::either);
+    if (line.amplitude > threshold) add(estimate, Component::Follows::either);
   }
-  for (const StrayEstimate& stray : group[0].strays) add(stray, stray.follows);
+  for (const Estimate& one : group[0].non_synchronous) add(one, one.follows);
   std::ranges::sort(result.orders, {}, &OrderLine::order);
   std::vector<OrderLine> shown = result.orders;
   std::erase_if(shown, [](const OrderLine& line) { return !line.whole(); });

@@ -11,7 +11,7 @@ namespace {
 constexpr std::size_t kMarksPerTurn = 8;
 constexpr double kMarkAngle = kTwoPi / kMarksPerTurn;
 constexpr auto kLeastMarks = static_cast<std::size_t>(kLeastTurns * kMarksPerTurn);
-// How far a turn's speed may stray from the mean of its stretch.
+// How far a turn's speed may differ from the mean of its stretch.
 constexpr double kSteadyBand = 0.04;
 constexpr double kFineBand = 0.008;  // tells set points apart that lie within one steady band
 constexpr double kRoughBand = 0.2;
@@ -92,11 +92,11 @@ double trim(Run& run) {
   const double centre = logs::quantile(speeds, 0.5);
   for (double& speed : speeds) speed = std::abs(speed / centre - 1);
   const double spread = kNormalPerMedian * logs::quantile(speeds, 0.5);
-  const auto strays = [&](std::size_t turn) {
+  const auto unsettled = [&](std::size_t turn) {
     return std::abs(run.speed(turn) / centre - 1) > 3 * spread + kNegligible;
   };
-  while (run.first < run.end && strays(run.first)) ++run.first;
-  while (run.first < run.end && strays(run.end - 1)) --run.end;
+  while (run.first < run.end && unsettled(run.first)) ++run.first;
+  while (run.first < run.end && unsettled(run.end - 1)) --run.end;
   if (run.first > 0) ++run.first;
   if (run.end > 0 && run.end + kMarksPerTurn < run.chain->size()) --run.end;
   return spread;

@@ -9,36 +9,24 @@
 namespace posctl::orders {
 namespace {
 
-// Whole orders come from all of a stretch. The noise and the strays come from a record in its
-// middle, of this size at most, so that memory and time stay in bounds.
+// Whole orders come from all of a stretch. The noise and the other components come from a record in
+// its middle, of this size at most, so that memory and time stay in bounds.
 constexpr std::size_t kRecordBins = std::size_t{1} << 18;
 constexpr std::size_t kLeastRecordTurns = 8;
 
-struct Sweep {
-  Record record;
-  double first_bin = 0;  ///< of the record
-  Vector long_turn;      ///< the mean turn of all the stretch, if the record is only a part
+struct Resampled {
+  Vector speeds;  ///< of the record
+  Vector times;
+  double first_bin = 0;
+  Vector long_turn;  ///< the mean turn of all the stretch, if the record is only a part
 };
 
-void remove_trend(Record& record) {
-  Vector ramp(record.rest.size());
-  for (std::size_t i = 0; i < ramp.size(); ++i)
-    ramp[i] = static_cast<double>(i) - static_cast<double>(ramp.size()) / 2;
-  const Vector ramp_turn = record.fold.remove(ramp);
-  const double slope = record.fold.dot(record.rest, ramp) / record.fold.dot(ramp, ramp);
-  for (std::size_t i = 0; i < ramp.size(); ++i) record.rest[i] -= slope * ramp[i];
-  for (std::size_t i = 0; i < ramp_turn.size(); ++i) record.turn[i] -= slope * ramp_turn[i];
-}
-
-Sweep sweep(Track& track, const std::function<void(double)>& done) {
+Resampled resample(Track& track, const std::function<void(double)>& done) {
   const std::size_t per_turn = track.bins_per_turn();
   const std::size_t bins =
       std::min(track.bins(), std::max(kRecordBins, kLeastRecordTurns * per_turn));
   const std::size_t first = (track.bins() - bins) / 2 / per_turn * per_turn;
-  Sweep result{{Fold(bins, per_turn), {}, Vector(bins), Vector(bins)},
-               track.first_bin() + static_cast<double>(first),
-               {}};
-  Record& record = result.record;
+  Resampled result{Vector(bins), Vector(bins), track.first_bin() + static_cast<double>(first), {}};
   Vector sum(per_turn);
   Vector total(per_turn);
   const auto window = [&](std::size_t bin) {
@@ -53,8 +41,8 @@ Sweep sweep(Track& track, const std::function<void(double)>& done) {
       sum[i] += weight * bin.speed;
       total[i] += weight;
       if (const std::size_t at = start + i - first; at < bins) {
-        record.rest[at] = bin.speed;
-        record.clock[at] = bin.time;
+        result.speeds[at] = bin.speed;
+        result.times[at] = bin.time;
       }
     }
     if (start % kRecordBins == 0)
@@ -64,8 +52,6 @@ Sweep sweep(Track& track, const std::function<void(double)>& done) {
     for (std::size_t i = 0; i < per_turn; ++i) sum[i] /= total[i];
     result.long_turn = std::move(sum);
   }
-  record.turn = record.fold.remove(record.rest);
-  remove_trend(record);
   return result;
 }
 
@@ -101,17 +87,11 @@ void split_rest(const Periodogram& spectrum, const Track& track, const Artefacts
 }
 
 /// Tells `artefacts` of the few largest whole orders that are not noise.
-void add_largest(const Vector& turn, const Periodogram& spectrum, const Track& track,
-                 Artefacts& artefacts) {
+void add_largest(const OrderFinder& finder, const Track& track, Artefacts& artefacts) {
   constexpr int kLargest = 8;
-  const std::vector<Complex> transform = real_fft(turn);
-  std::vector<std::pair<double, int>> sizes;
-  for (int order = 1; order <= track.highest_order(); ++order) {
-    const double size = 2 * std::abs(transform[order]) / static_cast<double>(turn.size());
-    const double chance = false_alarm_at(order, track.highest_order());
-    if (size > spectrum.noise_at(order).threshold(chance))
-      sizes.emplace_back(size / track.response(order), order);
-  }
+  std::vector<std::pair<double, double>> sizes;
+  for (const Component& one : finder.clear_whole(kFalseAlarm))
+    sizes.emplace_back(std::abs(one.value) / track.response(one.order), one.order);
   const auto end = sizes.begin() + std::min(kLargest, count(sizes));
   std::partial_sort(sizes.begin(), end, sizes.end(), std::greater<>());
   std::for_each(sizes.begin(), end,
@@ -119,10 +99,6 @@ void add_largest(const Vector& turn, const Periodogram& spectrum, const Track& t
 }
 
 }  // namespace
-
-double false_alarm_at(double order, int highest_order) {
-  return kFalseAlarm / (order * (1 + std::log(highest_order)));
-}
 
 StretchSpectrum analyse_stretch(const Rows& rows, const std::function<void(double)>& done) {
   StretchSpectrum result;
@@ -132,65 +108,62 @@ StretchSpectrum analyse_stretch(const Rows& rows, const std::function<void(doubl
   Track track(rows);
   const int highest = track.highest_order();
   if (highest < 1 || 4 * track.bins() < 5 * track.bins_per_turn()) return result;
-  auto [record, first_bin, long_turn] = sweep(track, done);
-  const double start_time = record.clock.front();
+  auto [speeds, clock, first_bin, long_turn] = resample(track, done);
+  const double start_time = clock.front();
   const double bins_per_second =
-      static_cast<double>(record.clock.size() - 1) / (record.clock.back() - start_time);
-  for (double& time : record.clock) time = (time - start_time) * bins_per_second;
+      static_cast<double>(clock.size() - 1) / (clock.back() - start_time);
+  for (double& time : clock) time = (time - start_time) * bins_per_second;
+  OrderFinder finder(std::move(speeds), track.bins_per_turn(), highest, std::move(clock));
   const auto per_turn = static_cast<double>(track.bins_per_turn());
-  const double turns = record.fold.turns();
+  const double turns = finder.fold().turns();
   result.resolution = 1 / turns;
 
-  Periodogram spectrum(record.rest, record.fold, highest);
-  Artefacts artefacts(rows, track, record, spectrum);
-  add_largest(record.turn, spectrum, track, artefacts);
+  Artefacts artefacts(rows, track, finder);
+  add_largest(finder, track, artefacts);
   const auto artefact = [&](double order) {
     return artefacts.rounding(order) + artefacts.resampling(order);
   };
-  const std::vector<Stray> strays = remove_strays(record, highest, [&](double order) {
-    return artefact(order + 1e-9) * track.response(order);
-  });
-  if (!strays.empty()) spectrum = Periodogram(record.rest, record.fold, highest);
-  for (const Stray& stray : strays)
-    artefacts.add_line(stray.order, std::abs(stray.value) / track.response(stray.order));
+  const std::vector<Component> others = finder.separate_fractional(
+      kFalseAlarm, [&](double order) { return artefact(order + 1e-9) * track.response(order); });
+  for (const Component& other : others)
+    artefacts.add_line(other.order, std::abs(other.value) / track.response(other.order));
 
   // From the track's mirrored bins back to the log's own speed and angle.
-  const auto estimate = [&, first = first_bin](double order, Complex value, Noise noise) {
-    const double response = track.response(order);
-    value *= std::polar(1 / response, -kTwoPi * std::fmod(order * (first + 0.5) / per_turn, 1.0));
-    noise.power /= response * response;
-    return Estimate{order, track.direction() > 0 ? value : -std::conj(value), noise,
-                    artefact(order), response};
+  const auto estimate = [&, first = first_bin](Component one) {
+    const double response = track.response(one.order);
+    one.value *=
+        std::polar(1 / response, -kTwoPi * std::fmod(one.order * (first + 0.5) / per_turn, 1.0));
+    if (track.direction() < 0) one.value = -std::conj(one.value);
+    one.noise.power /= response * response;
+    return Estimate{one, artefact(one.order), response};
   };
   const double all_turns = static_cast<double>(track.bins()) / per_turn;
-  const double noise_gain = long_turn.empty() ? record.fold.noise_gain() : turns / all_turns;
-  const std::vector<Complex> transform = real_fft(long_turn.empty() ? record.turn : long_turn);
+  const bool partial = !long_turn.empty();
+  const std::vector<Complex> transform = partial ? real_fft(long_turn) : std::vector<Complex>{};
   for (int order = 1; order <= highest; ++order) {
-    Noise noise = spectrum.noise_at(order);
-    noise.power *= noise_gain;
-    result.whole.push_back(estimate(order, 2 / per_turn * transform[order], noise));
-    for (const Stray& stray : long_turn.empty() ? std::vector<Stray>{} : strays) {
-      const double leakage = hann_leakage(
-          (order - stray.order) * (stray.follows == Stray::Follows::time ? turns : all_turns));
-      result.whole.back().artefact += std::abs(stray.value) * leakage;
+    Component whole = finder.whole(order);
+    double leaked = 0;
+    if (partial) {
+      whole.value = 2 / per_turn * transform[order];
+      whole.noise.power *= turns / all_turns;
+      for (const Component& other : others) {
+        const double span = other.follows == Component::Follows::time ? turns : all_turns;
+        leaked += std::abs(other.value) * hann_leakage((order - other.order) * span);
+      }
     }
+    result.whole.push_back(estimate(whole));
+    result.whole.back().artefact += leaked;
   }
-  for (const Stray& stray : strays) {
-    Noise noise = spectrum.noise_at(stray.order);
-    // Near a whole order, the mean turn takes a part of the sine, and less is left to fit.
-    noise.power /=
-        std::pow(1 - std::pow(hann_leakage((stray.order - std::round(stray.order)) * turns), 2),
-                 2) +
-        1e-3;
-    StrayEstimate line{estimate(stray.order, stray.value, noise), stray.order_error, stray.follows};
+  for (const Component& other : others) {
+    Estimate line = estimate(other);
     if (std::abs(line.value) <= line.artefact) continue;
-    line.artefact += stray.leftover;
+    line.artefact += other.leftover;
     // A tone's order is that at the record's mean speed; restate it at the stretch's.
-    if (stray.follows == Stray::Follows::time)
+    if (other.follows == Component::Follows::time)
       line.order *= bins_per_second / per_turn * kTwoPi / track.speed();
-    result.strays.push_back(line);
+    result.non_synchronous.push_back(line);
   }
-  split_rest(spectrum, track, artefacts, turns, rows.speed.empty(), result);
+  split_rest(finder.periodogram(), track, artefacts, turns, rows.speed.empty(), result);
   result.deviation_in_time = track.deviation_in_time();
   return result;
 }

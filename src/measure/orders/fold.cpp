@@ -1,4 +1,4 @@
-#include "measure/spectrum/fold.hpp"
+#include "measure/orders/fold.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -13,6 +13,8 @@ namespace posctl::orders {
 double hann(double share);
 /// At most this share of a sine shows `distance` cycles per record away from it.
 double hann_leakage(double distance);
+/// The window spreads a sine over this many cycles per record, each way.
+constexpr double kMainLobe = 2;
 /// The window passes this many times the noise that an even weight would.
 constexpr double kHannNoise = 1.5;
 

@@ -1,4 +1,4 @@
-#include "measure/spectrum/noise.hpp"
+#include "measure/orders/noise.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -11,7 +11,6 @@ namespace posctl::orders {
 namespace {
 
 // Distances along the spectrum, in cycles per record.
-constexpr double kMainLobe = 2;
 constexpr double kSpacing =
     35.0 / 18;                   // between independent powers: the window's sum w^4 / (sum w^2)^2
 constexpr double kReach = 36;    // each way; narrow enough to follow a resonance
@@ -23,6 +22,11 @@ constexpr double kLowest = 1.5;  // below it lies what the trend has left
 double Noise::threshold(double chance) const {
   if (samples < 0.1) return kInfinity;
   return std::sqrt(power * samples * (std::pow(chance, -1 / samples) - 1));
+}
+
+double Noise::evidence(double amplitude) const {
+  return power > 0 && samples > 0 ? samples * std::log1p(amplitude * amplitude / power / samples)
+                                  : 0;
 }
 
 double Noise::uncertainty() const {
@@ -89,13 +93,20 @@ Noise Periodogram::noise_beside(std::size_t bin) const {
   return {logs::quantile(std::move(powers), 0.5) / std::numbers::ln2, samples};
 }
 
+double Periodogram::power_within(double order, double reach) const {
+  double sum = 0;
+  for (auto bin = static_cast<std::size_t>(std::ceil(std::max(0.0, order - reach) * per_order_));
+       bin < size() && this->order(bin) <= order + reach; ++bin) {
+    sum += power_[bin];
+  }
+  return 2 * variance_per_power() * sum;
+}
+
 std::vector<std::size_t> Periodogram::peaks() const {
   std::vector<std::size_t> found;
   std::size_t band_end = 0;
   for (std::size_t bin = 1; bin + 1 < size(); ++bin) {
     if (power_[bin] <= power_[bin - 1] || power_[bin] < power_[bin + 1]) continue;
-    const double at = order(bin);
-    if (std::abs(at - std::round(at)) * per_order_ < 0.9 * per_cycle_) continue;
     if (bin >= band_end) {
       found.push_back(bin);
       band_end = bin + std::min(bin / 2, static_cast<std::size_t>(kReach * per_cycle_));

@@ -2,7 +2,7 @@
 // A power is a squared peak amplitude. At one order, that of noise is distributed exponentially.
 #pragma once
 
-#include "measure/spectrum/fold.hpp"
+#include "measure/orders/fold.hpp"
 
 namespace posctl::orders {
 
@@ -18,6 +18,8 @@ struct Noise {
 
   /// The amplitude that noise passes with this chance. Allows for the error of `power`.
   double threshold(double chance) const;
+  /// Minus the log of the chance that noise passes this amplitude.
+  double evidence(double amplitude) const;
   /// Half the 95 % interval of the amplitude of a sine in this noise.
   double uncertainty() const;
 };
@@ -40,7 +42,9 @@ class Periodogram {
   Noise noise_at(double order) const;
   /// From the median power on both sides of a peak, which other lines hardly raise.
   Noise noise_beside(std::size_t bin) const;
-  /// The highest bin of each band, leaving out bins within a cycle per record of a whole order.
+  /// The sum of the squared amplitudes of all that lies within `reach` of an order.
+  double power_within(double order, double reach) const;
+  /// The highest bin of each band.
   std::vector<std::size_t> peaks() const;
   /// The order of the peak that lies nearest to this one, between the bins.
   double summit(double order) const;
