@@ -1,6 +1,7 @@
 #include "jobs/analyze.hpp"
 #include "arguments.hpp"
 #include "command.hpp"
+#include "drive/steady_ripple.hpp"
 #include "methods/controller_file.hpp"
 #include "terminal.hpp"
 
@@ -45,6 +46,7 @@ std::string costs_table(const std::vector<SettlingCurve::Point>& costs) {
 int run(const AnalyzeFlags& flags, bool json) {
   const Controller controller = load_controller(flags.path);
   const Analyzed found = analyze(controller, parse_speeds(flags.speeds));
+  if (json && controller.spec.travel) print_warning(stops_caveat(*controller.spec.travel) + ".");
   print(json ? analysis_json(controller, found.review, found.speeds, found.costs)
              : title(controller.spec) + "\n" + fact_lines(found.facts) + "\n" +
                    speeds_table(found.speeds) + costs_table(found.costs));

@@ -109,7 +109,13 @@ Key disturbance_key(Disturbance& disturbance, const Plant& plant, bool whole_ord
                               "Terms that add up to the ripple."),
                      list_key("per_input", disturbance.per_input, limits::kHarmonics, share_key,
                               "Terms of the ripple that grows with the input.")
-                         .sparse()},
+                         .sparse()
+                         .then([&](const Field& field) {
+                           if (disturbance.enters != Entry::output || disturbance.per_input.empty())
+                             return;
+                           field.fail("a share of the input cannot enter at the output",
+                                      R"(give the disturbance at the "input", or as a "torque")");
+                         })},
                     "The ripple to simulate.");
 }
 

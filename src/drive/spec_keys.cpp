@@ -17,34 +17,6 @@ void check_ratio(const Field& field, const Range& range) {
              "narrow the range");
 }
 
-Key travel_key(std::optional<Range>& travel) {
-  Key key = described_key(
-      "travel",
-      "The two angles between which a shaft with end stops moves, and its ripple is known.",
-      R"({"type": "array", "minItems": 2, "maxItems": 2, "items": {"$ref": "#/$defs/quantity"},
-          "examples": [["-60 deg", "60 deg"]]})");
-  key.read = [&travel](const Field& field) {
-    const std::vector<Field> ends = field.is_array() ? field.items() : std::vector<Field>{};
-    if (ends.size() != 2) {
-      field.fail("expected the angles of the two stops, but found " + field.shown(),
-                 R"(write it like ["-60 deg", "60 deg"])");
-    }
-    const std::string shown = ends[0].shown() + " to " + ends[1].shown();
-    if (ends[0].has_unit() != ends[1].has_unit()) {
-      field.fail(shown + " is ambiguous: one end has a unit, and the other would be in rad",
-                 "give both ends a unit");
-    }
-    travel = {ends[0].quantity(Dimension::angle, bounds::kPhase),
-              ends[1].quantity(Dimension::angle, bounds::kPhase)};
-    if (travel->min >= travel->max)
-      field.fail(shown + " leaves no room to move", "put the smaller angle first");
-  };
-  key.write = [&travel](Json& json) {
-    if (travel) json = to_json(*travel);
-  };
-  return key;
-}
-
 void check_counts(const Field& sensor, const Spec& spec) {
   constexpr double kMostCounts = 0x1p30;
   const Encoder& encoder = spec.encoder();
@@ -129,6 +101,34 @@ void check_fit(const Field& root, Spec& spec) {
 }
 
 }  // namespace
+
+Key travel_key(std::optional<Range>& travel) {
+  Key key = described_key(
+      "travel",
+      "The two angles between which a shaft with end stops moves, and its ripple is known.",
+      R"({"type": "array", "minItems": 2, "maxItems": 2, "items": {"$ref": "#/$defs/quantity"},
+          "examples": [["-60 deg", "60 deg"]]})");
+  key.read = [&travel](const Field& field) {
+    const std::vector<Field> ends = field.is_array() ? field.items() : std::vector<Field>{};
+    if (ends.size() != 2) {
+      field.fail("expected the angles of the two stops, but found " + field.shown(),
+                 R"(write it like ["-60 deg", "60 deg"])");
+    }
+    const std::string shown = ends[0].shown() + " to " + ends[1].shown();
+    if (ends[0].has_unit() != ends[1].has_unit()) {
+      field.fail(shown + " is ambiguous: one end has a unit, and the other would be in rad",
+                 "give both ends a unit");
+    }
+    travel = {ends[0].quantity(Dimension::angle, bounds::kPhase),
+              ends[1].quantity(Dimension::angle, bounds::kPhase)};
+    if (travel->min >= travel->max)
+      field.fail(shown + " leaves no room to move", "put the smaller angle first");
+  };
+  key.write = [&travel](Json& json) {
+    if (travel) json = to_json(*travel);
+  };
+  return key;
+}
 
 void check_sensor(const Field& sensor, const Spec& spec) {
   const SensorError& error = spec.sensor.error;

@@ -12,6 +12,8 @@ namespace posctl {
 /// the JSON path, the value and a remedy. The rules that need numerics are the design's to check.
 Key spec_key(Spec& spec, bool by_torque, const Key& design);
 
+Key travel_key(std::optional<Range>& travel);
+
 /// Holds the spec's sensor, which was read from this object, to the rest of the spec.
 void check_sensor(const Field& sensor, const Spec& spec);
 

@@ -1,6 +1,7 @@
 #include "jobs/design.hpp"
 
 #include "core/text.hpp"
+#include "drive/steady_ripple.hpp"
 #include "methods/controller_file.hpp"
 #include "sim/sensor_summary.hpp"
 #include "sim/trial.hpp"
@@ -41,8 +42,13 @@ Trial try_design(const DesignJob& job, const Design& made, const Drive& drive) {
     return {{},
             {"nothing was simulated, so the design may do harm or miss its requirements. Run "
              "posctl simulate."}};
-  if (spec.disturbance.harmonics.empty())
+  if (!has_ripple(spec))
     return {{}, {"nothing was simulated, as there is no \"disturbance\" to remove."}};
+  if (ripple_ends_at_stops(spec)) {
+    return {{},
+            {"nothing was simulated, as the ripple is known only between the stops. The design "
+             "may do harm or miss its requirements."}};
+  }
   return try_through_range(
       made.controller, drive,
       made.made_for_range ? made.controller.valid_speeds : spec.working_range(), job.progress);
@@ -60,8 +66,10 @@ Designed run(const DesignJob& job) {
   made.warnings.insert(made.warnings.end(), trial.warnings.begin(), trial.warnings.end());
   std::vector<Fact> lines = facts(drive, *controller.law, figures);
   lines.push_back({"sensor", sensor_summary(controller.spec, trial.results)});
-  lines.push_back({"simulated",
-                   trial.results.empty() ? "not here: run posctl simulate" : trial_summary(trial)});
+  lines.push_back({"simulated", !trial.results.empty() ? trial_summary(trial)
+                                : ripple_ends_at_stops(controller.spec)
+                                    ? "no, as the shaft cannot turn freely"
+                                    : "not here: run posctl simulate"});
   write_controller(job.output, controller);
   return {made, figures, lines};
 }

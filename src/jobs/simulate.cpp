@@ -9,6 +9,7 @@
 #include "core/limits.hpp"
 #include "core/text.hpp"
 #include "drive/scenario_reader.hpp"
+#include "drive/steady_ripple.hpp"
 #include "methods/controller_file.hpp"
 #include "output/batch_file.hpp"
 #include "output/csv.hpp"
@@ -24,8 +25,9 @@ namespace {
 /// The scenario file, or a steady run, with the job's events and deviation added.
 Scenario base_scenario(const SimulateJob& job, const Spec& spec) {
   using enum Event::What;
-  if (spec.disturbance.harmonics.empty())
+  if (!has_ripple(spec))
     job.warn("the plant file has no \"disturbance\", so there is no ripple to remove.");
+  if (spec.travel && !ripple_ends_at_stops(spec)) job.warn(stops_caveat(*spec.travel) + ".");
   Scenario result = job.scenario.empty() ? Scenario{} : load_scenario(job.scenario, &spec);
   if (job.step_to) result.events = {{speed, 0, 0, *job.step_to}};
   if (job.ramp_to) result.events = {{speed, 0, job.ramp_time, *job.ramp_to}};

@@ -71,6 +71,13 @@ Range with_margin(const Drive& drive, const Law& law, const StableSpeeds& stable
 
 Design design(const PlantFile& spec) {
   const Drive drive(spec);
+  if (spec.travel && spec.method.by_angle()) {
+    throw infeasible("travel", "travel",
+                     fmt::format("the method {} needs a shaft that keeps turning one way, and this "
+                                 "one has end stops",
+                                 spec.method.name),
+                     "Use the method \"harmonic\", or posctl codegen --target table.");
+  }
   check_dc_gain(drive);
   Draft made = spec.design->draft(drive);
   check_range(drive, made);

@@ -20,6 +20,14 @@ void refuse_other_format(const Field& root) {
   }
 }
 
+void refuse_sensor_file(const Field& root) {
+  const auto sensor = root.optional("sensor");
+  if (root.optional("plant") || root.optional("speed") || !sensor) return;
+  root.fail("this file describes only a sensor, and has no plant",
+            "make its table with `posctl codegen FILE --target table`, or copy its sensor into a "
+            "plant file");
+}
+
 /// What the other keys allow depends on the method, so it is read first.
 std::shared_ptr<Method> chosen_method(const Field& root) {
   const auto design = root.optional("design");
@@ -74,6 +82,7 @@ Json method_rules() {
 
 PlantFile read_spec(const Field& root) {
   refuse_other_format(root);
+  refuse_sensor_file(root);
   PlantFile file;
   file.set_method(chosen_method(root));
   file_key(file, enters_as_torque(root)).read(root);

@@ -2,6 +2,7 @@
 
 #include "analysis/stability.hpp"
 #include "core/text.hpp"
+#include "drive/steady_ripple.hpp"
 #include "methods/sampled_design.hpp"
 
 namespace posctl {
@@ -44,6 +45,7 @@ std::vector<Fact> facts(const Drive& drive, const Law& law, const Review& review
   std::vector<Fact> lines = law.facts(drive);
   if (spec.method.by_angle())
     std::ranges::move(sensor_error_facts(drive, law), std::back_inserter(lines));
+  if (spec.travel) lines.push_back({"end stops", stops_caveat(*spec.travel)});
   if (!review.instabilities.empty())
     lines.push_back({"UNSTABLE", "at " + describe(review.instabilities), true});
   if (!review.nominal.stable) return lines;

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "core/text.hpp"
+#include "drive/steady_ripple.hpp"
 #include "report/sections.hpp"
 #include "sim/compare.hpp"
 
@@ -105,7 +106,7 @@ std::string spectrum_section(const Study& study) {
   const auto done = [](const std::string& body) {
     return section("spectrum", "Order spectrum before and after", body);
   };
-  const std::vector<Harmonic> listed = merged_harmonics(study.spec.disturbance);
+  const std::vector<Harmonic> listed = steady_ripple(study.drive, focus.speed);
   if (listed.empty()) return done(paragraph("There is no figure: there is no disturbance."));
   const std::vector<std::set<double>> panels = panels_of(study.spec, listed);
   std::set<double> orders = panels.front();

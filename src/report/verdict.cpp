@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "core/text.hpp"
+#include "drive/steady_ripple.hpp"
 #include "report/sections.hpp"
 
 namespace posctl::report {
@@ -47,8 +48,16 @@ std::string worst_checks(const std::vector<Check>& checks) {
 std::string caveats(const Study& study) {
   const Spec& spec = study.spec;
   std::string text;
-  if (spec.disturbance.harmonics.empty())
+  if (!has_ripple(spec))
     text += paragraph("The plant file has no `disturbance`, so there is no ripple to remove.");
+  if (spec.travel)
+    text += paragraph("The plant file has `travel`: " + stops_caveat(*spec.travel) + ".");
+  if (!spec.disturbance.per_input.empty()) {
+    text +=
+        paragraph(fmt::format("Part of the ripple grows with the input. These figures hold at "
+                              "the plant file's `load` of {}.",
+                              figure(spec.load)));
+  }
   if (spec.requirements.empty()) {
     text += paragraph(
         "The plant file has no `requirements`: the loop only has to settle, and do no worse than "

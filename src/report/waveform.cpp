@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "core/text.hpp"
-#include "lti/factor.hpp"
+#include "drive/steady_ripple.hpp"
 #include "report/sections.hpp"
 #include "sim/compare.hpp"
 
@@ -16,7 +16,7 @@ struct Period {
         ideal(axis),
         error(axis),
         length(study.spec.period),
-        steady_input(inverse_dc_gain(study.drive.model()) * study.focus().speed) {}
+        steady_input(study.drive.steady_input(study.focus().speed)) {}
 
   void add(const TraceRow& row) {
     if (row.measuring) {
@@ -42,7 +42,7 @@ struct Period {
 }  // namespace
 
 double trace_steps(const Spec& spec) {
-  const std::vector<Harmonic> listed = merged_harmonics(spec.disturbance);
+  const std::vector<Harmonic> listed = steady_ripple(Drive(spec), spec.speed);
   const double top = listed.empty() ? 1 : listed.back().order;
   return std::max(16 * top, 8.0 * spec.samples_per_period);
 }

@@ -2,6 +2,7 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "drive/steady_ripple.hpp"
 #include "lti/factor.hpp"
 #include "sim/calibration.hpp"
 #include "sim/loop_runner.hpp"
@@ -34,7 +35,7 @@ Plan plan_excited(const Drive& drive, Scenario& scenario) {
   const Range range = spec.speed_range.value_or(Range{spec.speed / 3, 1.5 * spec.speed});
   double highest = 1;
   double peak = 0;  // of the ripple, as an input
-  for (const Harmonic& term : merged_harmonics(spec.disturbance)) {
+  for (const Harmonic& term : steady_ripple(drive, spec.speed)) {
     const double frequency = term.order * kTwoPi / spec.period * spec.speed;
     highest = term.order;
     peak += term.amplitude * std::abs(drive.disturbance_response(frequency) /

@@ -15,7 +15,7 @@ LoopRunner::LoopRunner(const Setting& setting, Contender contender, double resol
                                      : regulator_->tick) /
                resolution),
       rotor_(rig_.realization, rig_.subject.ripple, longest_, rig_.first_speed(),
-             rig_.declared_load(rig_.first_speed())) {
+             rig_.declared_load(rig_.first_speed()), rig_.per_input) {
   forcing_.input = rotor_.steady_input();
   forcing_.friction = rig_.truth.friction;
   if (regulator_->tick > 0) next_tick_ = 0;

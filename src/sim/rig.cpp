@@ -7,6 +7,20 @@
 #include "sim/step_table.hpp"
 
 namespace posctl {
+namespace {
+
+/// The time constant with which a torque follows the input. The ratio of the speed's responses to a
+/// torque and to the input is 1 + lag s, up to a factor: exactly if that lag is of first order, and
+/// otherwise at low frequency.
+double torque_lag(const StateSpace& plant, double frequency) {
+  StateSpace from_torque = plant;
+  from_torque.B = plant.E;
+  const Complex s(0, frequency);
+  const Complex ratio = response(factor(from_torque), s) / response(factor(plant), s);
+  return std::max(0.0, ratio.imag() / (frequency * ratio.real()));
+}
+
+}  // namespace
 
 Rig::Rig(const Subject& subject_, const Scenario& scenario_)
     : subject(subject_),
@@ -49,6 +63,12 @@ Rig::Rig(const Subject& subject_, const Scenario& scenario_)
   if (entry == Entry::input) realization.E = realization.B;
   input_per_speed = inverse_dc_gain(plant);
   input_per_load = equilibrium(realization, 0, 1).back();
+  if (!spec.disturbance.per_input.empty()) {
+    constexpr double kNearlyStill =
+        1e-3;  // of the design speed; both responses may have a pole at 0
+    per_input = {&subject.per_input, 1 / input_per_load,
+                 torque_lag(realization, kNearlyStill * spec.speed)};
+  }
 }
 
 double Rig::declared_load(double speed) const {
@@ -57,7 +77,8 @@ double Rig::declared_load(double speed) const {
 }
 
 double Rig::longest_step(double hold) const {
-  double step = std::min(hold, 0.8 / (subject.ripple.wavenumber() * timeline.speeds().max));
+  const double wavenumber = std::max(subject.ripple.wavenumber(), subject.per_input.wavenumber());
+  double step = std::min(hold, 0.8 / (wavenumber * timeline.speeds().max));
   const auto size_at = [&](double rate) { return std::abs(response(plant, {0.1 * rate, rate})); };
   for (const Complex pole : plant.poles) {
     const double rate = std::abs(pole);

@@ -1,6 +1,7 @@
 // The true drive of a scenario, which every contender is run on.
 #pragma once
 
+#include "sim/rotor.hpp"
 #include "sim/subject.hpp"
 #include "sim/timeline.hpp"
 
@@ -41,6 +42,7 @@ struct Rig {
   StateSpace realization;  ///< with E where the disturbance enters; empty for the output
   double input_per_speed;
   double input_per_load;
+  InputRipple per_input;
   double delay;
   Range actuator;
 };

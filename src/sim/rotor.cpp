@@ -5,8 +5,10 @@
 namespace posctl {
 
 Rotor::Rotor(const StateSpace& plant, const RippleTable& ripple, double longest_step, double speed,
-             double load)
+             double load, const InputRipple& per_input)
     : ripple_(ripple),
+      per_input_(per_input),
+      wavenumber_(ripple.wavenumber()),
       table_(plant, longest_step),
       output_(plant.C),
       at_output_(plant.E.empty()),
@@ -16,10 +18,23 @@ Rotor::Rotor(const StateSpace& plant, const RippleTable& ripple, double longest_
   for (int i = 0; i < count(output_); ++i) state_[i] = steady[i];
   steady_input_ = steady.back();
   stride_.last_speed = speed;
+  if (per_input.shares != nullptr) {
+    wavenumber_ = std::max(wavenumber_, per_input.shares->wavenumber());
+    share_here_ = per_input.shares->at(0);
+    lagged_ = per_input.gain * steady_input_;
+  }
   // The usual orders get loops of fixed length; 0 stands for any other.
   constexpr std::array kKernels{&Rotor::attempt<0>, &Rotor::attempt<1>, &Rotor::attempt<2>,
                                 &Rotor::attempt<3>, &Rotor::attempt<4>};
   attempt_ = kKernels[output_.size() < kKernels.size() ? output_.size() : 0];
+}
+
+Rotor::Lagged Rotor::lagged(double input, double duration) const {
+  const double goal = per_input_.gain * input;
+  if (per_input_.lag == 0) return {goal, goal};
+  if (duration == 0) return {lagged_, lagged_};
+  const double change = -std::expm1(-duration / per_input_.lag) * (goal - lagged_);
+  return {goal - change * per_input_.lag / duration, lagged_ + change};
 }
 
 template <int N>
@@ -50,6 +65,14 @@ void Rotor::attempt(double input, double pull, double ripple, double duration, d
     there_ = ripple_.at(angle_ + turned, origin_);
     v[n + 3] = ripple * there_.value + offset;
     v[n + 4] = ripple * there_.slope * end_speed;
+    if (per_input_.shares != nullptr) {
+      share_there_ = per_input_.shares->at(angle_ + turned, origin_);
+      const double i = lagged(input, h).mean;
+      v[n + 1] = ripple * (here_.value + i * share_here_.value) + offset;
+      v[n + 2] = ripple * (here_.slope + i * share_here_.slope) * start_speed;
+      v[n + 3] += ripple * i * share_there_.value;
+      v[n + 4] += ripple * i * share_there_.slope * end_speed;
+    }
     const int cell = std::min(static_cast<int>(h * cells_per_second_), StepTable::kCells - 1);
     const double* column = table_.cell(cell);
     for (int i = 0; i < 2 * rows; ++i) ends[i] = column[i] * v[0];
@@ -83,15 +106,16 @@ void Rotor::attempt(double input, double pull, double ripple, double duration, d
         h *= gap / reached;
         turned = gap;
       } else {
-        settled = std::abs(reached - turned) * ripple_.wavenumber() < 1e-4;
+        settled = std::abs(reached - turned) * wavenumber_ < 1e-4;
         there_.value += there_.slope * (reached - turned);
+        share_there_.value += share_there_.slope * (reached - turned);
         turned = reached;
       }
     }
 
     double speed = at_output_ ? ripple * there_.value : 0;
     for (int i = 0; i < n; ++i) speed += output_[i] * (next_state_[i] = row(i));
-    settled = settled && std::abs(speed - end_speed) * h * ripple_.wavenumber() < 2e-3;
+    settled = settled && std::abs(speed - end_speed) * h * wavenumber_ < 2e-3;
     end_speed = speed;
     if (settled || last_pass || !(std::abs(turned) < 1e6 && std::abs(speed) < 1e12)) break;
   }
@@ -128,6 +152,10 @@ const Stride& Rotor::advance(const Forcing& forcing, double duration, double tar
   }
   for (int i = 0; i < count(output_); ++i) state_[i] = next_state_[i];
   here_ = there_;
+  if (per_input_.shares != nullptr) {
+    share_here_ = share_there_;
+    lagged_ = lagged(forcing.input, stride_.duration).end;
+  }
   angle_ = stride_.arrived ? target : angle_ + stride_.turned;
   return stride_;
 }

@@ -22,6 +22,14 @@ struct Forcing {
   double ripple = 1;  ///< the factor on the disturbance
 };
 
+/// The ripple that grows with the input: the disturbance gains i shares(angle), where
+/// lag i' + i = gain input. Over a step, i is taken as its mean.
+struct InputRipple {
+  const RippleTable* shares = nullptr;  ///< null for none
+  double gain = 1;                      ///< the disturbance that does what a unit of input does
+  double lag = 0;                       ///< s
+};
+
 /// One step of the motion.
 struct Stride {
   double duration = 0;
@@ -45,7 +53,7 @@ class Rotor {
   /// Starts at angle 0, in the equilibrium that the plant has at this speed and load.
   /// If plant.E is empty the disturbance adds to the speed.
   Rotor(const StateSpace& plant, const RippleTable& ripple, double longest_step, double speed,
-        double load = 0);
+        double load = 0, const InputRipple& per_input = {});
 
   /// Moves on by `duration`, which is at most the longest step, or until the angle reaches
   /// `target`.
@@ -53,7 +61,7 @@ class Rotor {
 
   double angle() const { return angle_; }
   double speed() const { return stride_.last_speed; }
-  double disturbance() const { return here_.value; }
+  double disturbance() const { return here_.value + lagged_ * share_here_.value; }
   /// The input of that equilibrium.
   double steady_input() const { return steady_input_; }
   /// Makes the present angle, which must be a whole number of periods, the new zero.
@@ -63,7 +71,16 @@ class Rotor {
   template <int N>
   void attempt(double input, double pull, double ripple, double duration, double target);
 
+  /// i of InputRipple over a step of this length.
+  struct Lagged {
+    double mean;
+    double end;
+  };
+  Lagged lagged(double input, double duration) const;
+
   const RippleTable& ripple_;
+  InputRipple per_input_;
+  double wavenumber_;
   StepTable table_;
   Vector output_;
   bool at_output_;
@@ -75,9 +92,12 @@ class Rotor {
   double origin_ = 0;
   double angle_ = 0;
   RippleTable::Value here_;
+  RippleTable::Value share_here_{};
+  double lagged_ = 0;
   // What the last attempt found.
   std::array<double, limits::kOrder> next_state_{};
   RippleTable::Value there_{};
+  RippleTable::Value share_there_{};
   Stride stride_;
 };
 

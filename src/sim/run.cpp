@@ -17,6 +17,7 @@ Vector own_orders(const Rig& rig) {
   const Spec& spec = rig.drive.spec();
   Vector orders;
   for (const Harmonic& harmonic : spec.disturbance.harmonics) orders.push_back(harmonic.order);
+  for (const Harmonic& share : spec.disturbance.per_input) orders.push_back(share.order);
   const double turns = spec.period / kTwoPi;
   if (rig.scenario.eccentricity != 0 && turns > 0.5 && std::abs(turns - std::round(turns)) < 1e-9) {
     orders.push_back(std::round(turns));

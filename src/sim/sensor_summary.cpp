@@ -2,6 +2,7 @@
 
 #include "core/text.hpp"
 #include "drive/drive.hpp"
+#include "drive/steady_ripple.hpp"
 
 namespace posctl {
 
@@ -19,7 +20,7 @@ double error_per_accuracy(const Spec& spec) {
 double ripple_without_control(const Spec& spec) {
   const Drive drive(spec);
   double power = 0;
-  for (const Harmonic& term : merged_harmonics(spec.disturbance)) {
+  for (const Harmonic& term : steady_ripple(drive, spec.speed)) {
     power += std::norm(term.amplitude *
                        drive.disturbance_response(term.order * kTwoPi / spec.period * spec.speed)) /
              2;

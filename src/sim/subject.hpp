@@ -23,6 +23,7 @@ struct Firmware {
 /// Threads may share one. The controller and the drive must outlive it.
 class Subject {
  public:
+  /// Throws an input Error if the ripple is known only between end stops.
   Subject(const Controller& controller, const Drive& drive);
 
   /// With `on_clock` it is the baseline `time`: the law for the design speed, without its guard.
@@ -32,8 +33,9 @@ class Subject {
   bool calibrates() const;
 
   const Controller& controller;
-  const Drive& drive;        ///< the model that the controller was designed for
-  const RippleTable ripple;  ///< of the spec's disturbance
+  const Drive& drive;           ///< the model that the controller was designed for
+  const RippleTable ripple;     ///< of the spec's disturbance
+  const RippleTable per_input;  ///< and of its share of the input
 
  private:
   mutable std::mutex mutex_;

@@ -34,15 +34,12 @@ std::string other_sampling(const Drive& drive) {
   return "The zero is the plant's own: change the design speed, or give that mode its damping.";
 }
 
-}  // namespace
-
-void check_sampling(const Drive& drive, double speed) {
-  const Spec& spec = drive.spec();
-  const std::vector<Harmonic>& harmonics = spec.disturbance.harmonics;
+void check_sampled_orders(const Spec& spec, const char* key,
+                          const std::vector<Harmonic>& harmonics) {
   for (int i = 0; i < count(harmonics); ++i) {
     if (2 * harmonics[i].order < spec.samples_per_period) continue;
     throw infeasible(
-        "order_too_high", fmt::format("disturbance.harmonics[{}].order", i),
+        "order_too_high", fmt::format("disturbance.{}[{}].order", key, i),
         fmt::format(
             "order {} is at or above L/2 = {}, so the samples cannot tell it from a lower one",
             harmonics[i].order, spec.samples_per_period / 2.0),
@@ -51,6 +48,14 @@ void check_sampling(const Drive& drive, double speed) {
                     2 * harmonics[i].order + 1,
                     std::min<double>(8 * harmonics[i].order, limits::kSamplesPerPeriod)));
   }
+}
+
+}  // namespace
+
+void check_sampling(const Drive& drive, double speed) {
+  const Spec& spec = drive.spec();
+  check_sampled_orders(spec, "harmonics", spec.disturbance.harmonics);
+  check_sampled_orders(spec, "per_input", spec.disturbance.per_input);
   check_delay(drive, speed);
 }
 

@@ -1,5 +1,7 @@
 #include "tuning/expected_ripple.hpp"
 
+#include "drive/steady_ripple.hpp"
+
 namespace posctl {
 namespace {
 
@@ -23,7 +25,7 @@ LoopSample sample_at(const Loop& loop, double angle) { return {loop, angle, -1e-
 std::vector<SampledTone> sampled_tones(const Drive& drive, const Loop& loop, double speed) {
   const Spec& spec = drive.spec();
   std::vector<SampledTone> tones;
-  for (const Harmonic& term : merged_harmonics(spec.disturbance)) {
+  for (const Harmonic& term : steady_ripple(drive, speed)) {
     const double angle = kTwoPi * term.order / spec.samples_per_period;
     const LoopSample at = sample_at(loop, angle);
     const Complex sensor = loop.plant.averaged() ? (1.0 - at.point.lambda) / Complex(0, angle) : 1;

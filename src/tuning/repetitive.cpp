@@ -1,5 +1,6 @@
 #include "tuning/repetitive.hpp"
 
+#include "drive/steady_ripple.hpp"
 #include "tuning/learning_filter.hpp"
 
 namespace posctl {
@@ -136,7 +137,7 @@ std::vector<Tone> expected_tones(const Drive& drive, double speed, double step) 
                      amplitude * std::abs(drive.disturbance_response(frequency))});
   };
   double largest = 0;
-  for (const Harmonic& harmonic : merged_harmonics(spec.disturbance)) {
+  for (const Harmonic& harmonic : steady_ripple(drive, speed)) {
     add_tone(harmonic.order, harmonic.amplitude);
     largest = std::max(largest, harmonic.amplitude);
   }
