@@ -68,6 +68,8 @@ Command codegen_command() {
        {"--bits", bits_parser(job->table.bits), "8|16", "Of a table's entries in C. Default 16"},
        {"--scale", quantity(job->table.scale, Dimension::number, {1e-12, 1e12}), "FACTOR",
         "For a table: your firmware's units in one unit of the plant's input"},
+       {"--counts-per-rev", quantity(job->table.counts_per_rev, Dimension::number, {1, 0x1p30}),
+        "N", "For a table: the counts by which it is indexed. Default the file's"},
        {"--self-test", &job->options.self_test, "",
         "Also write NAME_selftest.h and .c, to run on your own board"},
        {"--check", &job->check, "", "Write nothing; exit 1 if the files there are stale"}},

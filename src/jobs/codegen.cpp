@@ -8,6 +8,7 @@
 #include "codegen/arduino.hpp"
 #include "codegen/c_text.hpp"
 #include "codegen/table/files.hpp"
+#include "codegen/table/sensor_file.hpp"
 #include "core/limits.hpp"
 #include "core/typed_text.hpp"
 #include "methods/controller_file.hpp"
@@ -76,17 +77,22 @@ void check_flags(const CodegenJob& job) {
   for (const auto& [given, flag] : {std::pair{table.format.has_value(), "--format"},
                                     {table.size.has_value(), "--size"},
                                     {table.bits.has_value(), "--bits"},
-                                    {table.scale.has_value(), "--scale"}})
+                                    {table.scale.has_value(), "--scale"},
+                                    {table.counts_per_rev.has_value(), "--counts-per-rev"}})
     refuse(given, flag, "Add --target table.");
 }
 
 Emitted from_spec(const CodegenJob& job) {
-  const Spec spec = load_any_spec(job.controller);
+  const Field root = load_document(job.controller, limits::kResultBytes).root();
+  const Spec spec = is_sensor_file(root) ? read_sensor_file(root)
+                    : root.is_object() && root.optional("checksum")
+                        ? Spec(read_controller(root).spec)
+                        : Spec(read_spec(root));
   Emitted result;
   result.options = job.options;
   if (job.options.name.empty()) result.options.name = make_identifier(spec.name);
   result.options.input_hash = fmt::format("\"{}\"", comment_safe(spec.name));
-  result.tables = make_tables(Drive(spec), job.table);
+  result.tables = make_tables(spec, job.table);
   result.generated = table_files(*result.tables, job.table, result.options);
   return result;
 }

@@ -62,12 +62,20 @@ class Table(Emitted):
         jsonschema.validate(report, json.loads((ROOT / "schemas/codegen.schema.json").read_text()))
         return report
 
-    def look_up(self, counts):
-        (self.dir / "main.c").write_text(PRINT)
+    def printed(self, main, numbers):
+        (self.dir / "main.c").write_text(main)
         checked = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
         self.command("gcc", "-std=c99", *WARNINGS, *checked, "main.c", "ctl_table.c", "-o", "main")
-        printed = self.command("./main", input="\n".join(map(str, counts))).stdout
-        return np.array(printed.split(), float).reshape(-1, 2).T
+        printed = self.command("./main", input="\n".join(map(str, numbers))).stdout
+        return np.array(printed.split(), float)
+
+    def look_up(self, counts):
+        return self.printed(PRINT, counts).reshape(-1, 2).T
+
+    def odrive_map(self):
+        main = """#include <stdio.h>\n#include "ctl_odrive.h"\nint main() {
+          for (float torque : ctl_cogging_map) printf("%.9g ", torque); }"""
+        return np.array(self.program(main, compiler="g++", suffix="cpp").split(), float)
 
 
 class Formats(Table):
@@ -115,9 +123,7 @@ class Formats(Table):
 
     def test_odrive_adds_the_entry_below_its_estimate(self):
         report = self.table(measured(), "--format", "odrive", "--scale", 0.04)
-        main = """#include <stdio.h>\n#include "ctl_odrive.h"\nint main() {
-          for (float torque : ctl_cogging_map) printf("%.9g ", torque); }"""
-        torques = np.array(self.program(main, compiler="g++", suffix="cpp").split(), float)
+        torques = self.odrive_map()
         self.assertEqual(len(torques), 3600)
         turns = np.random.default_rng(1).uniform(0, 1, 20000)
         left = share(torques[(turns * 3600).astype(int)], 0.04 * wanted(turns * TURN)[0])
@@ -144,6 +150,150 @@ class Formats(Table):
         self.posctl("design", "--no-simulate")
         self.posctl("codegen", "--target", "table", "--check")
         self.posctl("codegen", "--target", "table", "--check", "--bits", 8, code=1)
+
+
+class Travel(Table):
+    SERIES = [(0.37, 0.1, 1), (2.9, 0.2, 2), (17.3, 0.15, 3), (83.1, 0.3, 4)]
+    SENSOR = [(0.8, 0.004, 1), (3.3, 0.002, 2)]
+
+    def between(self, low, high, **sensor):
+        spec = measured(**sensor) | {"travel": [low, high]}
+        spec["disturbance"] |= harmonics(self.SERIES)
+        spec["sensor"]["error"] = harmonics(self.SENSOR)
+        return spec
+
+    def shaft(self, low, high, counts=4096):
+        """Each count of the travel, not wrapped, with its input and its error."""
+        true = np.linspace(low, high, 20001)
+        read = (true + wave(self.SENSOR, true)) * counts / TURN - 0.5
+        whole = np.arange(np.ceil(read[0]), read[-1]).astype(int)
+        angle = np.interp(whole, read, true)
+        return whole, -wave(self.SERIES, angle), wave(self.SENSOR, angle)
+
+    def test_the_tables_hold_within_it_and_are_zero_far_beyond(self):
+        for low, high, counts in [(-1, 1, 4096), (5.9, 6.9, 20000), (-9, -3.2, 4096)]:
+            with self.subTest(low=low):
+                report = self.table(self.between(low, high, counts_per_rev=counts))
+                self.assertEqual(report["warnings"], [])
+                inside, *right = self.shaft(low, high, counts)
+                everywhere = self.look_up(range(counts))
+                far = (np.arange(counts) - inside[0] + len(inside) / 13) % counts
+                for found, truth, key in zip(everywhere, right, ("input", "error")):
+                    left = share(found[inside % counts], truth)
+                    self.assertAlmostEqual(left / report[f"{key}_table"]["relative_error"], 1, 1)
+                    self.assertLess(left, 0.01)
+                    self.assertLess(max(abs(found)), 1.02 * max(abs(truth)))
+                    self.assertFalse(found[far > len(inside) * 15 / 13].any())
+                steps = np.diff(everywhere[1], append=everywhere[1][0])
+                self.assertLess(max(abs(steps)), 0.1 * TURN / counts)
+
+    def test_a_series_of_256_terms(self):
+        random = np.random.default_rng(1)
+        self.SERIES = [(0.77 * k, random.uniform(0, 0.02), random.uniform(0, 6)) for k in range(1, 257)]
+        self.table(self.between(-1, 1))
+        inside, inputs, _ = self.shaft(-1, 1)
+        self.assertLess(share(self.look_up(inside)[0], inputs), 0.01)
+
+    def test_a_short_travel_takes_few_entries(self):
+        """A straight line is within 1 % of order 83 at 20 entries a cycle: 1700 in a turn."""
+        self.assertEqual(self.table(self.between(0, 0.8))["input_table"]["size"], 256)
+
+    def test_over_a_turn_the_count_must_not_wrap(self):
+        self.assertIn("does not wrap", self.table(self.between(-2, 7))["warnings"][0])
+        inside, inputs, _ = self.shaft(-2, 7)
+        self.assertLess(share(self.look_up(inside)[0], inputs), 0.01)
+        words = "codegen plant.json --target table --format odrive --scale 1".split()
+        self.assertIn("1.43 turns", self.posctl(*words, code=2).stderr)
+
+    def test_whole_orders_over_a_turn_hold_everywhere(self):
+        self.table(measured())
+        self.table(measured() | {"travel": [-4, 4]}, "--check")
+
+    def test_the_other_formats(self):
+        inside, inputs, _ = self.shaft(-1, 1)
+        self.table(self.between(-1, 1), "--format", "csv")
+        rows = np.loadtxt(self.dir / "ctl_table.csv", delimiter=",", skiprows=1)
+        self.assertLess(share(np.interp(inside, rows[:, 0], rows[:, 2]), inputs), 0.01)
+        np.testing.assert_allclose(rows[[0, -1], 2:], 0, atol=1e-9)
+        self.table(self.between(-1, 1), "--format", "odrive", "--scale", 1)
+        torques = self.odrive_map()
+        self.assertLess(share(torques[((inside + 0.5) % 4096 * 3600 // 4096).astype(int)], inputs), 0.04)
+        self.assertFalse(torques[700:2900].any())
+
+
+class PerInput(Table):
+    SHARES = [(4, 0.2, 1), (42, 0.05, 2)]
+
+    def loaded(self):
+        spec = measured() | {"load": 3}
+        spec["disturbance"]["per_input"] = harmonics(self.SHARES)["harmonics"]
+        return spec
+
+    def left(self, reading, demand, added):
+        """The share of the torque's ripple that remains."""
+        angle = reading - wanted(reading)[1]
+        excess = lambda u: u * (1 + wave(self.SHARES, angle)) + wave(RIPPLE, angle) - demand
+        return np.linalg.norm(excess(demand + added)) / np.linalg.norm(excess(demand))
+
+    def test_the_torque_is_the_demand_at_every_load(self):
+        main = """#include <stdio.h>\n#include "ctl_table.h"\nint main(void) {
+          for (long demand; scanf("%ld", &demand) == 1;) for (int count = 0; count < 4096; ++count)
+            printf("%d ", ctl_table_input(count) + ctl_table_per_input(count, (int32_t)demand)); }"""
+        demands = [0, 3000, -12000, 2**31 - 1, -(2**31)]
+        for bits in (8, 16):
+            report = self.table(self.loaded(), "--scale", 1000, "--bits", bits)
+            self.assertEqual(report["per_input_table"]["bits"], bits)
+            for demand, added in zip(demands, self.printed(main, demands).reshape(-1, 4096)):
+                reading = (np.arange(4096) + 0.5) * TURN / 4096
+                self.assertLess(self.left(reading, demand / 1000, added / 1000), 0.015)
+
+    def test_csv(self):
+        self.table(self.loaded(), "--format", "csv", "--scale", 10)
+        rows = np.genfromtxt(self.dir / "ctl_table.csv", delimiter=",", names=True)
+        added = rows["input"] / 10 - 5 * rows["per_input"]
+        self.assertLess(self.left((rows["count"] + 0.5) * TURN / 4096, -5, added), 1e-4)
+
+    def test_a_firmware_without_it_gets_the_files_load(self):
+        report = self.table(self.loaded(), "--format", "odrive", "--scale", 1)
+        self.assertIn("load, which is 3", report["warnings"][0])
+        reading = (np.arange(3600) + 0.5) * TURN / 3600
+        self.assertLess(self.left(reading, 3, self.odrive_map()), 1e-4)
+
+    def test_a_share_that_would_overflow_is_refused(self):
+        spec = self.loaded()
+        spec["disturbance"]["per_input"][0]["amplitude"] = 0.6
+        done = self.posctl("codegen", self.write("plant.json", spec), "--target", "table", code=2)
+        self.assertRegex(done.stderr, "per_input.*limit is 45 %")
+
+
+class SensorAlone(Table):
+    def sensor(self, **keys):
+        return {"name": "ctl", "sensor": {"kind": "encoder", "error": harmonics(ERROR)} | keys}
+
+    def test_its_table_is_that_of_a_plant_file(self):
+        design = {"method": "harmonic", "orders": [1], "preload": True}
+        self.table(measured() | {"disturbance": {"harmonics": []}, "design": design})
+        self.assertEqual(self.table(self.sensor(counts_per_rev=4096), "--check")["warnings"], [])
+        self.table(self.sensor(), "--counts-per-rev", 4096, "--check")
+        self.table(self.sensor(counts_per_rev=1000), "--counts-per-rev", 4096, "--check")
+
+    def test_csv_needs_no_counts(self):
+        for travel in ({}, {"travel": ["-30 deg", "90 deg"]}):
+            self.table(self.sensor() | travel, "--format", "csv")
+            angle, error = np.loadtxt(self.dir / "ctl_table.csv", delimiter=",", skiprows=1).T
+            inside = slice(len(angle) // 8, -len(angle) // 8) if travel else slice(None)
+            np.testing.assert_allclose(error[inside], wanted(angle[inside])[1], atol=1e-7)
+        self.assertLess(angle[-1], 1.8)
+
+    def test_refusals(self):
+        for spec, text in [
+            (self.sensor(), "--counts-per-rev N"),
+            (self.sensor(kind="ideal"), "sensor.kind"),
+            (self.sensor(error=harmonics([(1, 0.7, 0)])), "limit is 50 %"),
+            (self.sensor(counts_per_rev=64) | {"travel": [0, 0.1]}, "too short"),
+        ]:
+            done = self.posctl("codegen", self.write("it.json", spec), "--target", "table", code=2)
+            self.assertRegex(done.stderr, text)
 
 
 class Limits(Table):

@@ -20,14 +20,28 @@ std::string rows(const Vector& values, RuntimeData::Type type) {
   return text;
 }
 
-std::string c_part(const char* part, const LookUp& table, const std::string& name) {
+/// The entries of one table, and the function of this template that reads them.
+std::string c_part(const char* part, const char* form, const LookUp& table,
+                   const CodegenOptions& options) {
   Vector entries = table.entries;
   entries.push_back(entries.front());
-  return fill(with_prefix(embedded_file("codegen/templates/table_part.c.in"), name),
-              {{"part", part},
-               {"size", std::to_string(table.entries.size())},
-               {"gain", std::to_string(table.gain)},
-               {"entries", rows(entries, RuntimeData::Type::integer)}});
+  return fill_template(form, options,
+                       {{"part", part},
+                        {"size", std::to_string(table.entries.size())},
+                        {"gain", std::to_string(table.gain)},
+                        {"entries", rows(entries, RuntimeData::Type::integer)}});
+}
+
+/// The function that gives the place of a phase among the entries.
+std::string c_window(const Layout& layout, const CodegenOptions& options) {
+  if (!layout.travel) return fill_template("table_period.c.in", options);
+  const auto phase = [&](double angle) { return std::llround(0x1p32 * angle / layout.span); };
+  const auto stretch = std::llround(0x1p16 * layout.span / layout.width);
+  return fill_template("table_window.c.in", options,
+                       {{"first", std::to_string(static_cast<std::uint32_t>(phase(layout.from)))},
+                        {"last", std::to_string(phase(layout.width) - 1)},
+                        {"stretch", std::to_string(stretch >> 16)},
+                        {"fine_stretch", std::to_string(stretch & 0xFFFF)}});
 }
 
 std::string c_calls(const Tables& tables) {
@@ -39,6 +53,13 @@ std::string c_calls(const Tables& tables) {
         "#define POSCTL_TABLE_INPUT_UNIT ({})\n",
         float_literal(tables.input->unit));
   }
+  if (tables.per_input) {
+    text += fmt::format(
+        "{}/* What else to add, for the ripple that grows with the input. The demand is your "
+        "loop's output\n * before anything is added, in any unit. The result is in that unit. */\n"
+        "int32_t posctl_table_per_input(int32_t count, int32_t demand);\n",
+        text.empty() ? "" : "\n");
+  }
   if (tables.error) {
     text += fmt::format(
         "{}/* The sensor's error at this count. Subtract it from the angle before you estimate the "
@@ -46,7 +67,7 @@ std::string c_calls(const Tables& tables) {
         "int16_t posctl_table_error(int32_t count);\n#define POSCTL_TABLE_ERROR_SHIFT ({})\n"
         "#define POSCTL_TABLE_ERROR_UNIT ({})\n",
         text.empty() ? "" : "\n",
-        std::lround(std::log2(tables.span / tables.counts / tables.error->unit)),
+        std::lround(std::log2(tables.layout.count_angle / tables.error->unit)),
         float_literal(tables.error->unit));
   }
   return text;
@@ -59,16 +80,19 @@ std::vector<GeneratedFile> c_files(const Tables& tables, const CodegenOptions& o
                            "that it had in the measurement. The tables repeat after {} counts. A "
                            "count may be negative or beyond that, but may wrap only at a multiple "
                            "of it. Only integers are used, and no RAM but the stack.",
-                           figure(tables.counts, 10)));
+                           figure(tables.layout.counts(), 10)));
   std::string parts;
   int bits = 0;
-  for (const auto& [part, table] : {std::pair{"input", tables.input}, {"error", tables.error}}) {
+  for (const auto& [part, form, table] : {std::tuple{"input", "table_part.c.in", tables.input},
+                                          {"per_input", "table_per_input.c.in", tables.per_input},
+                                          {"error", "table_part.c.in", tables.error}}) {
     if (!table) continue;
-    parts += c_part(part, *table, options.name);
+    parts += c_part(part, form, *table, options);
     bits = table->bits;
   }
   parts.pop_back();
-  const auto step = static_cast<std::uint64_t>(std::llround(std::ldexp(1 / tables.counts, 48)));
+  const auto step =
+      static_cast<std::uint64_t>(std::llround(std::ldexp(1 / tables.layout.counts(), 48)));
   return {{options.name + "_table.h",
            fill_template("table.h.in", options,
                          {{"banner", banner(options, notes)},
@@ -78,22 +102,29 @@ std::vector<GeneratedFile> c_files(const Tables& tables, const CodegenOptions& o
                                                      {"fine_step", std::to_string(step & 0xFFFF)},
                                                      {"bits", std::to_string(bits)},
                                                      {"word", bits == 8 ? "byte" : "word"},
+                                                     {"window", c_window(tables.layout, options)},
                                                      {"tables", parts}})}};
 }
 
 std::string csv_file(const Tables& tables) {
-  std::string text = "count,angle [rad]";
+  const Layout& layout = tables.layout;
+  const bool has_counts = layout.count_angle > 0;
+  std::string text = has_counts ? "count,angle [rad]" : "angle [rad]";
   std::vector<Vector> columns;
-  for (const auto& [title, table] :
-       {std::pair{",input", tables.input}, {",sensor_error [rad]", tables.error}}) {
+  for (const auto& [title, table] : {std::pair{",input", tables.input},
+                                     {",per_input", tables.per_input},
+                                     {",sensor_error [rad]", tables.error}}) {
     if (!table) continue;
     text += title;
     columns.push_back(table->entries);
   }
   const int size = count(columns.front());
-  for (int i = 0; i < size; ++i) {
-    text += fmt::format("\n{:.10g},{:.9g}", tables.counts * i / size, tables.span * i / size);
-    for (const Vector& column : columns) text += fmt::format(",{:.7g}", column[i] + 0.0);
+  // A window ends as it starts, on a row of zeros.
+  for (int i = 0; i < size + (layout.width < layout.span ? 1 : 0); ++i) {
+    const double angle = layout.from + layout.width * i / size;
+    text += has_counts ? fmt::format("\n{:.10g},", angle / layout.count_angle) : "\n";
+    text += fmt::format("{:.9g}", angle);
+    for (const Vector& column : columns) text += fmt::format(",{:.7g}", column[i % size] + 0.0);
   }
   return text + "\n";
 }
@@ -137,7 +168,15 @@ std::string reach_text(double speed) {
 std::vector<std::string> table_summary(const Tables& tables) {
   std::vector<std::string> lines;
   if (tables.input) lines.push_back(accuracy_text("Input", *tables.input, ""));
+  if (tables.per_input)
+    lines.push_back(accuracy_text("Share of the demand", *tables.per_input, ""));
   if (tables.error) lines.push_back(accuracy_text("Sensor's error", *tables.error, " rad"));
+  if (const auto& travel = tables.layout.travel) {
+    const auto degrees = [](double angle) { return figure(angle * 180 / kPi); };
+    lines.push_back(fmt::format(
+        "That holds from {} to {} deg. Within {} deg beyond, it falls to zero.",
+        degrees(travel->min), degrees(travel->max), figure(tables.layout.fade * 180 / kPi, 2)));
+  }
   if (tables.input) {
     lines.push_back(fmt::format("By the model, it takes 10 dB off the ripple {}, and helps {}.",
                                 reach_text(tables.good_speed), reach_text(tables.helpful_speed)));
@@ -152,7 +191,7 @@ Generated table_files(const Tables& tables, const TableOptions& table_options,
   std::vector<std::string> notes = table_summary(tables);
   for (const std::string& warning : tables.warnings) notes.push_back("Warning: " + warning);
   const bool in_c = tables.format == TableFormat::c;
-  for (const auto& table : {tables.input, tables.error}) {
+  for (const auto& table : {tables.input, tables.per_input, tables.error}) {
     if (!table) continue;
     result.table_bytes += (count(table->entries) + (in_c ? 1 : 0)) *
                           (table->bits == 0 ? kFloatBytes : table->bits / 8);

@@ -43,8 +43,8 @@ void find_errors(LookUp& table, const Curve& curve, TableFormat format) {
   double squares = 0;
   table.max_error = 0;
   for (int i = 0; i < count(curve.probed); ++i) {
-    const double place = 1.0 * i * size / count(curve.probed);
-    const int left = static_cast<int>(place);
+    const double place = snapped(curve.probes[i] * size);
+    const int left = std::min(static_cast<int>(place), size - 1);
     const double share = format == odrive ? 0 : place - left;
     const double result =
         table.gain * std::lerp(table.entries[left], table.entries[(left + 1) % size], share);
@@ -91,6 +91,8 @@ void express_input(LookUp& table, TableFormat format, const TableOptions& option
   }
   express_for_c(table, 1 / scale, bits);
 }
+
+void express_share(LookUp& table, int bits) { express_for_c(table, 0x1p-15, bits); }
 
 void express_error(LookUp& table, double count_angle, int bits) {
   constexpr double kFinest = 15;

@@ -10,35 +10,42 @@ namespace posctl {
 
 enum class TableFormat { c, csv, odrive, moteus };
 
+/// Whether posctl chooses the size and the layout. The other formats are a firmware's.
+inline bool is_own(TableFormat format) {
+  return format == TableFormat::c || format == TableFormat::csv;
+}
+
 struct TableOptions {
-  std::optional<TableFormat> format;  ///< by default C
-  std::optional<int> size;            ///< entries; by default the fewest that leave 1 %
-  std::optional<int> bits;            ///< of an entry in C: 8, or by default 16
-  std::optional<double> scale;        ///< the firmware's units in one of the plant's input
+  std::optional<TableFormat> format;     ///< by default C
+  std::optional<int> size;               ///< entries; by default the fewest that leave 1 %
+  std::optional<int> bits;               ///< of an entry in C: 8, or by default 16
+  std::optional<double> scale;           ///< the firmware's units in one of the plant's input
+  std::optional<double> counts_per_rev;  ///< in place of the file's
 };
 
-/// Entry i lies at i / size of the span.
+/// Entry i lies at i / size of the width of its Layout.
 struct LookUp {
   Vector entries;  ///< whole, unless `bits` is 0
   int bits = 0;
   int gain = 1;     ///< the result is this times the interpolated entry
-  double unit = 1;  ///< of the result: in the plant's input, or in rad
+  double unit = 1;  ///< of the result: in the plant's input, in rad, or as a share
 
-  // In the plant's input, or in rad. The errors are what size and rounding leave.
+  // Likewise. The errors are what size and rounding leave.
   double peak = 0;
   double max_error = 0;
   double relative_error = 0;  ///< RMS, as a share of the RMS of what the table stands for
 };
 
-/// What a table stands for, against the place in its span, from 0 to 1.
+/// What a table stands for, against the place in its width, from 0 to 1.
 struct Curve {
   std::function<double(double)> at;
-  double cycles = 0;  ///< the most that any of its terms makes in the span
-  Vector probed;      ///< at equal steps: at every count, if they are whole and few
+  double cycles = 0;  ///< the most that any of its terms makes in the width
+  Vector probes;      ///< the places at which a table's error is found
+  Vector probed;      ///< its values there
 
-  Curve(std::function<double(double)> function, double most_cycles, int probes)
-      : at(std::move(function)), cycles(most_cycles) {
-    for (int i = 0; i < probes; ++i) probed.push_back(at(1.0 * i / probes));
+  Curve(std::function<double(double)> function, double most_cycles, Vector places)
+      : at(std::move(function)), cycles(most_cycles), probes(std::move(places)) {
+    for (const double place : probes) probed.push_back(at(place));
   }
 };
 
@@ -56,6 +63,9 @@ void express_input(LookUp& table, TableFormat format, const TableOptions& option
 
 /// The same for C, in the finest power of two of a count that fits, so that firmware can shift it.
 void express_error(LookUp& table, double count_angle, int bits);
+
+/// The same for a share of the demand, in 2^-15.
+void express_share(LookUp& table, int bits);
 
 /// Interpolates as the format's reader does, and compares.
 void find_errors(LookUp& table, const Curve& curve, TableFormat format);

@@ -4,6 +4,7 @@
 
 #include "codegen/table/reach.hpp"
 #include "core/error.hpp"
+#include "core/limits.hpp"
 #include "core/text.hpp"
 
 namespace posctl {
@@ -15,10 +16,11 @@ constexpr int kOdriveSize = 3600;   // its Anticogging_t::cogging_map
 constexpr int kMoteusSize = 1024;   // its motor.cogging_dq_comp
 constexpr double kPoorError = 0.1;  // 20 dB
 constexpr double kGoodReductionDb = 10;
-constexpr int kProbes = 131071;  // a prime, so that they fall everywhere between the entries
+/// Keeps p / (1 + p) within the C's 16 bits.
+constexpr double kLargestShare = 0.45;
 
 void check_options(const TableOptions& options, TableFormat format) {
-  const bool fixed = format == odrive || format == moteus;
+  const bool fixed = !is_own(format);
   if (options.bits && format != c)
     throw input_error("--bits", "goes only with --format c", "Leave it out.");
   if (fixed && options.size)
@@ -32,44 +34,85 @@ void check_options(const TableOptions& options, TableFormat format) {
   }
 }
 
+/// The spec with the counts that the tables are for.
+Spec counted(Spec spec, const TableOptions& options) {
+  if (spec.method.by_angle()) {
+    if (!options.counts_per_rev) return spec;
+    throw input_error("--counts-per-rev", "this file's sensor has edges, and no counts",
+                      "Leave it out: the table is indexed by the edge.");
+  }
+  double& counts = std::get<Encoder>(spec.sensor.kind).counts_per_rev;
+  counts = options.counts_per_rev.value_or(counts);
+  if (counts == 0 && options.format.value_or(c) == c) {
+    throw input_error("sensor.counts_per_rev", "is missing, and the table is indexed by the count",
+                      "Add --counts-per-rev N, or --format csv for a table by angle.");
+  }
+  return spec;
+}
+
+std::vector<Harmonic> merged(std::vector<Harmonic> terms) {
+  return merged_harmonics({.harmonics = std::move(terms)});
+}
+
+/// The ripple under a steady load, as one list of terms.
+std::vector<Harmonic> under_load(std::vector<Harmonic> terms, const std::vector<Harmonic>& shares,
+                                 double load) {
+  for (const Harmonic& share : shares)
+    terms.push_back({share.order, share.amplitude * load, share.phase});
+  return merged(terms);
+}
+
 /// Builds the tables of one drive.
 class Builder {
  public:
-  Builder(const Drive& drive, const TableOptions& options)
-      : drive_(drive), spec_(drive.spec()), options_(options), format_(options.format.value_or(c)) {
-    const bool by_angle = spec_.method.by_angle();
+  Builder(Spec spec, const TableOptions& options)
+      : spec_(std::move(spec)),
+        options_(options),
+        format_(options.format.value_or(c)),
+        layout_(make_layout(spec_, format_)) {
     tables_.format = format_;
-    tables_.span = own_format() ? spec_.period : kTwoPi;
-    count_angle_ = by_angle ? spec_.sample_angle() : spec_.encoder().count_angle();
-    tables_.counts = snapped(tables_.span / count_angle_);
-    // ODrive's estimate moves through a count. Another firmware's count is not a wheel's edge.
-    if (format_ != odrive && (own_format() || !by_angle)) half_count_ = count_angle_ / 2;
+    tables_.layout = layout_;
+    std::ranges::partition_copy(merged_harmonics(spec_.disturbance), std::back_inserter(ripple_),
+                                std::back_inserter(left_out_),
+                                [this](const Harmonic& term) { return fits(term, "ripple"); });
+    shares_ = fitting(merged(spec_.disturbance.per_input), "ripple that grows with the input");
   }
 
   Tables build() {
-    PlayedRipple ripple{{}, {}, 2 * half_count_, 0};
-    for (const Harmonic& term : merged_harmonics(spec_.disturbance))
-      (fits(term, "ripple") ? ripple.held : ripple.left_out).push_back(term);
-    const std::optional<Curve> input = input_curve(ripple.held);
+    const std::optional<Curve> input = input_curve();
+    const std::optional<Curve> per_input = per_input_curve();
     const std::optional<Curve> error = error_curve();
-    if (!input && !error) {
-      throw input_error("disturbance.harmonics", "there is no ripple that a table can hold",
+    if (!input && !per_input && !error) {
+      throw input_error("disturbance.harmonics", "there is no ripple that this table can hold",
                         "Measure it with `posctl identify`. Its orders must be whole, and below "
-                        "half the counts.");
+                        "half the counts. A sensor's error needs --format c or csv.");
     }
-    const int shared = format_ == csv ? std::max(size_for(input), size_for(error)) : 0;
+    const int shared =
+        format_ == csv ? std::max({size_for(input), size_for(per_input), size_for(error)}) : 0;
+    const int bits = options_.bits.value_or(16);
+    const auto entries_of = [&](const std::optional<Curve>& wanted) {
+      return sampled(wanted.value(), std::max(shared, size_for(wanted)), format_);
+    };
     if (input) {
-      LookUp table = sampled(*input, std::max(shared, size_for(input)), format_);
+      LookUp table = entries_of(input);
       express_input(table, format_, options_);
       tables_.input = finished(table, *input, "input");
-      ripple.relative_error = tables_.input->relative_error;
-      tables_.good_speed = table_reach(drive_, ripple, kGoodReductionDb);
-      tables_.helpful_speed = table_reach(drive_, ripple, 0);
+      find_reach(tables_.input->relative_error);
+    }
+    if (per_input) {
+      LookUp table = entries_of(per_input);
+      if (format_ == c) express_share(table, bits);
+      tables_.per_input = finished(table, *per_input, "share of the demand");
     }
     if (error) {
-      LookUp table = sampled(*error, std::max(shared, size_for(error)), format_);
-      if (format_ == c) express_error(table, count_angle_, options_.bits.value_or(16));
+      LookUp table = entries_of(error);
+      if (format_ == c) express_error(table, layout_.count_angle, bits);
       tables_.error = finished(table, *error, "sensor's error");
+    }
+    if (layout_.span > std::max(spec_.period, kTwoPi)) {
+      warn(
+          "The travel is longer than a turn, and the tables differ from one turn to the next. Give "
+          "them a count that does not wrap, from the same zero after every reset.");
     }
     if (!spec_.preload) {
       warn(
@@ -80,83 +123,138 @@ class Builder {
   }
 
  private:
-  bool own_format() const { return format_ == c || format_ == csv; }
-  double cycles(const Harmonic& term) const { return term.order * tables_.span / spec_.period; }
-  double reading(double place) const { return place * tables_.span + half_count_; }
   void warn(std::string text) { tables_.warnings.push_back(std::move(text)); }
 
-  Curve curve(std::function<double(double)> at, const std::vector<Harmonic>& terms) const {
+  Curve curve(std::function<double(double)> of_reading,
+              std::initializer_list<std::vector<Harmonic>> lists) const {
     double most = 0;
-    for (const Harmonic& term : terms) most = std::max(most, cycles(term));
-    const bool each_count = own_format() && is_whole(tables_.counts) && tables_.counts < kProbes;
-    return {std::move(at), most, each_count ? static_cast<int>(tables_.counts) : kProbes};
+    for (const auto& terms : lists) {
+      for (const Harmonic& term : terms) most = std::max(most, term.order / spec_.period);
+    }
+    return layout_.curve(std::move(of_reading), most);
   }
 
   bool fits(const Harmonic& term, const char* what) {
-    const bool repeats = is_whole(cycles(term));
-    if (repeats && 2 * cycles(term) < tables_.counts) return true;
+    const double cycles = term.order * layout_.span / spec_.period;
+    const bool repeats = layout_.travel || is_whole(cycles);
+    if (repeats && 2 * cycles < layout_.counts()) return true;
     warn(fmt::format("Order {} of the {} is left out: {}.", figure(term.order, 6), what,
-                     repeats        ? "the sensor has too few counts for it"
-                     : own_format() ? "it does not repeat within the period"
-                                    : "it does not repeat within a turn"));
+                     repeats           ? "the sensor has too few counts for it"
+                     : is_own(format_) ? "it does not repeat within the period"
+                                       : "it does not repeat within a turn"));
     return false;
+  }
+
+  std::vector<Harmonic> fitting(std::vector<Harmonic> terms, const char* what) {
+    std::erase_if(terms,
+                  [&](const Harmonic& term) { return term.amplitude == 0 || !fits(term, what); });
+    return terms;
   }
 
   /// The error of an edge holds at the edge, and is linear between two.
   double edge_error(double edge) const {
     const int edges = spec_.samples_per_period;
-    const int left = static_cast<int>(edge);
-    return -std::lerp(offsets_[left % edges], offsets_[(left + 1) % edges], edge - left);
+    const double within = edge - edges * std::floor(edge / edges);
+    const int left = static_cast<int>(within);
+    return -std::lerp(offsets_[left % edges], offsets_[(left + 1) % edges], within - left);
   }
 
-  std::optional<Curve> input_curve(const std::vector<Harmonic>& terms) const {
-    if (terms.empty()) return {};
-    if (spec_.disturbance.enters == Entry::output) {
+  double angle_at(double reading) const {
+    if (!offsets_.empty()) return reading - edge_error(reading / layout_.count_angle);
+    return true_angle(spec_.sensor.error.harmonics, spec_.period, reading);
+  }
+
+  double share_at(double angle) const {
+    const double share = waveform(shares_, spec_.period, angle);
+    if (std::abs(share) <= kLargestShare) return share;
+    throw input_error("disturbance.per_input",
+                      fmt::format("reaches {} % of the input, and a table's limit is {:g} %",
+                                  figure(100 * std::abs(share), 3), 100 * kLargestShare),
+                      R"(Check its amplitudes: 4 % is 0.04, or "4 %".)");
+  }
+
+  /// The load and per_input act at the input, if the disturbance is said to enter at the output.
+  Drive drive() const {
+    Spec spec = spec_;
+    if (spec.disturbance.enters == Entry::output) spec.disturbance.enters = Entry::input;
+    return Drive(spec);
+  }
+
+  std::optional<Curve> input_curve() {
+    if (!ripple_.empty() && spec_.disturbance.enters == Entry::output) {
       throw input_error(
           "disturbance.enters",
           "is \"output\", and the input that cancels such a ripple changes with speed",
           "Give the ripple as an input or a torque, as `posctl identify` does.");
     }
-    const auto at = [this, terms, factor = -drive_.input_per_load()](double place) {
-      const double read = reading(place);
-      const double angle = offsets_.empty()
-                               ? true_angle(spec_.sensor.error.harmonics, spec_.period, read)
-                               : read - edge_error(read / count_angle_);
-      return factor * waveform(terms, spec_.period, angle);
+    const bool at_one_load = !is_own(format_) && !shares_.empty();
+    if (at_one_load) {
+      warn(fmt::format(
+          "This firmware cannot play the ripple that grows with the input, so the table holds only "
+          "at the file's load, which is {}. Set `load` to the one that matters most.",
+          figure(spec_.load)));
+    }
+    const std::vector<Harmonic> terms = under_load(ripple_, shares_, at_one_load ? spec_.load : 0);
+    if (terms.empty()) return {};
+    const auto at = [this, terms, factor = -drive().input_per_load()](double reading) {
+      const double angle = angle_at(reading);
+      return factor * waveform(terms, spec_.period, angle) / (1 + share_at(angle));
     };
-    return curve(at, terms);
+    return curve(at, {terms, shares_});
+  }
+
+  std::optional<Curve> per_input_curve() const {
+    if (shares_.empty() || !is_own(format_)) return {};
+    const auto at = [this](double reading) {
+      const double share = share_at(angle_at(reading));
+      return -share / (1 + share);
+    };
+    return curve(at, {shares_});
   }
 
   std::optional<Curve> error_curve() {
     if (!spec_.sensor.error.measured()) return {};
-    if (!own_format()) {
+    if (!is_own(format_)) {
       warn("This table does not correct the sensor's error, which the loop copies to the shaft.");
       return {};
     }
-    if (!offsets_.empty())
-      return curve([this](double place) { return edge_error(snapped(place * tables_.counts)); },
-                   {});
-    std::vector<Harmonic> terms;
-    for (const Harmonic& term : spec_.sensor.error.harmonics) {
-      if (term.amplitude != 0 && fits(term, "sensor's error")) terms.push_back(term);
+    if (!offsets_.empty()) {
+      const auto at = [this](double reading) {
+        return edge_error(snapped((reading - layout_.half_count) / layout_.count_angle));
+      };
+      return curve(at, {});
     }
+    const std::vector<Harmonic> terms = fitting(spec_.sensor.error.harmonics, "sensor's error");
     if (terms.empty()) return {};
-    const auto at = [this, terms](double place) {
-      return reading(place) - true_angle(terms, spec_.period, reading(place));
+    const auto at = [this, terms](double reading) {
+      return reading - true_angle(terms, spec_.period, reading);
     };
-    return curve(at, terms);
+    return curve(at, {terms});
+  }
+
+  void find_reach(double relative_error) {
+    const PlayedRipple played{under_load(ripple_, shares_, spec_.load), left_out_,
+                              2 * layout_.half_count, relative_error};
+    const Drive model = drive();
+    tables_.good_speed = table_reach(model, played, kGoodReductionDb);
+    tables_.helpful_speed = table_reach(model, played, 0);
   }
 
   int size_for(const std::optional<Curve>& wanted) const {
     if (!wanted) return 0;
-    if (own_format() && !options_.size) return fitting_size(*wanted, tables_.counts);
-    const int size = options_.size.value_or(format_ == odrive ? kOdriveSize : kMoteusSize);
+    const bool can_hold = 2 * wanted->cycles < limits::kSamplesPerPeriod;
+    // The entries of a window do not lie on the counts.
+    if (is_own(format_) && !options_.size && can_hold)
+      return fitting_size(*wanted, layout_.travel ? kInfinity : layout_.counts());
+    const int size = options_.size.value_or(is_own(format_)     ? limits::kSamplesPerPeriod
+                                            : format_ == odrive ? kOdriveSize
+                                                                : kMoteusSize);
     if (size > 2 * wanted->cycles) return size;
     throw input_error(
-        own_format() ? "--size" : "disturbance.harmonics",
+        options_.size ? "--size" : "disturbance.harmonics",
         fmt::format("{} entries cannot hold {} cycles", size, figure(wanted->cycles, 6)),
-        own_format() ? "Give several entries for each cycle, or leave it out."
-                     : "Remove that order from the plant file.");
+        options_.size ? "Give several entries for each cycle, or leave it out."
+                      : "Remove that order from the plant file.");
   }
 
   LookUp finished(LookUp table, const Curve& wanted, const char* what) {
@@ -168,24 +266,25 @@ class Builder {
     return table;
   }
 
-  const Drive& drive_;
-  const Spec& spec_;
+  Spec spec_;
   const TableOptions& options_;
   TableFormat format_;
+  Layout layout_;
   /// Empty unless the sensor has edges whose error is measured.
   Vector offsets_ = spec_.method.by_angle() && spec_.sensor.error.measured()
                         ? edge_offsets(spec_.sensor.error, spec_.period, spec_.samples_per_period)
                         : Vector{};
-  double count_angle_ = 0;
-  double half_count_ = 0;  ///< from an entry's count to the reading that it stands for, rad
+  std::vector<Harmonic> ripple_;    ///< the terms that the tables can hold
+  std::vector<Harmonic> left_out_;  ///< and those that they cannot
+  std::vector<Harmonic> shares_;    ///< of per_input, likewise held
   Tables tables_;
 };
 
 }  // namespace
 
-Tables make_tables(const Drive& drive, const TableOptions& options) {
+Tables make_tables(const Spec& spec, const TableOptions& options) {
   check_options(options, options.format.value_or(c));
-  return Builder(drive, options).build();
+  return Builder(counted(spec, options), options).build();
 }
 
 }  // namespace posctl
