@@ -2,6 +2,7 @@
 
 #include "arguments.hpp"
 #include "codegen/table/files.hpp"
+#include "core/error.hpp"
 #include "core/limits.hpp"
 #include "jobs/codegen.hpp"
 #include "output/results.hpp"
@@ -38,9 +39,24 @@ Parser bits_parser(std::optional<int>& bits) {
   };
 }
 
+Parser sign_parser(std::optional<int>& sign) {
+  return [&sign](const auto& text, const auto& flag) {
+    const double value = parse_within(text, flag, Dimension::number, {-1, 1});
+    if (std::abs(value) != 1) throw input_error(flag, text + " is no sign", "Give 1 or -1.");
+    sign = static_cast<int>(value);
+  };
+}
+
+Parser scale_parser(std::optional<double>& scale) {
+  return [&scale](const auto& text, const auto& flag) {
+    const Range allowed = text.starts_with('-') ? Range{-1e12, -1e-12} : Range{1e-12, 1e12};
+    scale = parse_within(text, flag, Dimension::number, allowed);
+  };
+}
+
 Parser format_parser(std::optional<TableFormat>& format) {
   return [&format](const auto& text, const auto& flag) {
-    format = static_cast<TableFormat>(parse_choice(text, flag, {"c", "csv", "odrive", "moteus"}));
+    format = static_cast<TableFormat>(parse_choice(text, flag, format_names()));
   };
 }
 
@@ -61,13 +77,18 @@ Command codegen_command() {
        {"-o,--output", &job->folder, "DIR",
         "The folder to write in; for one file, - is standard output", "."},
        precision_option(job->options.precision),
-       {"--format", format_parser(job->table.format), "c|csv|odrive|moteus",
-        "Of a table. Default c"},
+       {"--format", format_parser(job->table.format), "c|csv|odrive|moteus|moteus-encoder|vesc",
+        "Of a table. The last two hold only the sensor's error. Default c"},
        {"--size", whole(job->table.size, 4, limits::kSamplesPerPeriod), "N",
         "Entries in a table. Default the fewest that leave 1 %"},
        {"--bits", bits_parser(job->table.bits), "8|16", "Of a table's entries in C. Default 16"},
-       {"--scale", quantity(job->table.scale, Dimension::number, {1e-12, 1e12}), "FACTOR",
-        "For a table: your firmware's units in one unit of the plant's input"},
+       {"--scale", scale_parser(job->table.scale), "FACTOR",
+        "For a table: your firmware's units in one unit of the plant's input; for vesc, its "
+        "encoder ratio. Negative if they run the other way"},
+       {"--output-sign", sign_parser(job->table.output_sign), "1|-1",
+        "For moteus: its motor_position.output.sign"},
+       {"--source", whole(job->table.source, 0, 2), "N",
+        "For moteus-encoder: which of its motor_position.sources"},
        {"--counts-per-rev", quantity(job->table.counts_per_rev, Dimension::number, {1, 0x1p30}),
         "N", "For a table: the counts by which it is indexed. Default the file's"},
        {"--self-test", &job->options.self_test, "",

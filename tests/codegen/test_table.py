@@ -145,6 +145,40 @@ class Formats(Table):
         self.assertAlmostEqual(left / report["input_table"]["relative_error"], 1, 1)
         self.assertLess(left, 0.025)
 
+    def test_moteus_adds_a_share_of_a_turn_to_its_count(self):
+        self.table(measured(), "--format", "moteus-encoder", "--source", 1)
+        scale, *entries, _ = map(str.split, self.text("ctl_moteus_encoder.cfg").splitlines())
+        key = "motor_position.sources.1.compensation"
+        self.assertEqual([scale[2], entries[255][2]], [f"{key}_scale", f"{key}_table.255"])
+        values = [int(entry[3]) * float(scale[3]) / 127 for entry in entries]
+        added = np.interp(np.arange(4096) / 16, range(256), values, period=256) * TURN
+        self.assertLess(share(-added, wanted((np.arange(4096) + 0.5) * TURN / 4096)[1]), 0.01)
+
+    def test_vesc_subtracts_whole_electrical_degrees(self):
+        for ratio in (21, -21):
+            report = self.table(measured(), "--format", "vesc", "--scale", ratio)
+            listed = re.search(r"'\(([-\d\s]*)\)", self.text("ctl_vesc.lbm"))[1]
+            subtracted = np.array(listed.split(), int)[np.arange(4096) * 360 // 4096]
+            left = share(subtracted, ratio * np.degrees(wanted((np.arange(4096) + 0.5) * TURN / 4096)[1]))
+            self.assertAlmostEqual(left / report["error_table"]["relative_error"], 1, 1)
+            self.assertLess(left, 0.06)
+
+    def test_a_log_whose_input_has_the_other_sign_gives_the_same_table(self):
+        other = measured()
+        other["plant"]["B"] = [0, -2500]
+        for words, name in (["odrive"], "ctl_odrive.h"), (["moteus", "--output-sign", 1], "ctl_moteus.cfg"):
+            self.table(measured(), "--format", *words, "--scale", 0.04)
+            right = self.text(name)
+            self.table(other, "--format", *words, "--scale", -0.04)
+            self.assertEqual(self.text(name), right)
+            done = self.posctl("codegen", "plant.json", "--target", "table", "--format", *words, "--scale", 0.04, code=2)
+            self.assertRegex(done.stderr, r"(?s)would double.*--scale=-0.04")
+
+    def test_odrive_states_the_peak_of_its_entries(self):
+        self.table(measured(), "--format", "odrive", "--scale", 0.04)
+        stated = re.search(r"peak (\S+) N m", self.text("ctl_odrive.h"))[1]
+        self.assertAlmostEqual(float(stated), max(abs(self.odrive_map())), 4)
+
     def test_a_controller_gives_what_its_plant_file_does(self):
         self.table(case("harmonic_d5065"))
         self.posctl("design", "--no-simulate")
@@ -315,6 +349,7 @@ class Limits(Table):
             (odd, [], "too few counts"),
             (measured(), ["--size", 200], "leave .* % of the input wrong"),
             (measured(), ["--format", "odrive", "--scale", 1], "does not correct the sensor"),
+            (measured(), ["--format", "moteus", "--scale", -1], "suits motor_position.output.sign = -1"),
         ]:
             self.assertRegex("\n".join(self.table(spec, *words)["warnings"]), text)
         self.assertEqual(self.table(measured())["warnings"], [])
@@ -325,6 +360,12 @@ class Limits(Table):
         for spec, line, text in [
             (measured(), "table --format odrive", "--scale.*N m"),
             (measured(), "table --format moteus --scale 1 --size 64", "fixed size"),
+            (measured(), "table --format moteus --scale 1 --output-sign -1", "would double"),
+            (measured(), "table --format moteus-encoder", "--source N"),
+            (measured(), "table --format vesc", "foc_encoder_ratio"),
+            (measured(), "table --format vesc --scale 300", "VESC takes 120"),
+            (gimbal(0), "table --format vesc --scale 7", "the file has none"),
+            (measured(), "table --scale 0", "--scale"),
             (measured(), "table --format csv --bits 8", "--bits"),
             (measured(), "table --size 168", "cannot hold 84 cycles"),
             (measured(), "table --scale 1e6", "does not fit 16 bits"),

@@ -131,9 +131,12 @@ std::string csv_file(const Tables& tables) {
 
 std::string odrive_file(const LookUp& table, const CodegenOptions& options,
                         std::vector<std::string> notes) {
-  notes.insert(notes.begin(),
-               "For controller.config.anticogging.cogging_map of ODrive 0.5: the torque to add, in "
-               "N m, from i / 3600 to (i + 1) / 3600 turns of encoder.pos_estimate.");
+  notes.insert(
+      notes.begin(),
+      "For controller.config.anticogging.cogging_map of ODrive 0.5: the torque to add, in "
+      "N m, from i / 3600 to (i + 1) / 3600 turns of encoder.pos_estimate. It is for one axis. "
+      "Homing moves the zero of pos_estimate, and the map with it: disable anticogging on an axis "
+      "that homes, unless the log was taken after the same homing.");
   return fill_template("table_odrive.h.in", options,
                        {{"banner", banner(options, notes)},
                         {"size", std::to_string(table.entries.size())},
@@ -141,20 +144,47 @@ std::string odrive_file(const LookUp& table, const CodegenOptions& options,
 }
 
 /// Commands alone: moteus_tool sends every line, so there can be no comment.
-std::string moteus_file(const LookUp& table, double amperes_per_input) {
-  std::string text =
-      fmt::format("conf set motor.cogging_dq_scale {:.7g}\n", table.unit * amperes_per_input);
+std::string moteus_file(const LookUp& table, const std::string& scale_key, double scale,
+                        const std::string& table_key) {
+  std::string text = fmt::format("conf set {} {:.7g}\n", scale_key, scale);
   for (int i = 0; i < count(table.entries); ++i)
-    text += fmt::format("conf set motor.cogging_dq_comp.{} {:.0f}\n", i, table.entries[i]);
+    text += fmt::format("conf set {}.{} {:.0f}\n", table_key, i, table.entries[i]);
   return text + "conf write\n";
 }
 
-std::string accuracy_text(const char* what, const LookUp& table, const char* unit) {
+std::string vesc_file(const LookUp& table, const CodegenOptions& options) {
+  std::string entries = rows(table.entries, RuntimeData::Type::integer);
+  std::erase(entries, ',');
+  return fill_template(
+      "table_vesc.lbm.in", options,
+      {{"version", std::string(version())}, {"input", options.input_hash}, {"entries", entries}});
+}
+
+/// The file of a firmware's one table.
+GeneratedFile firmware_file(const Tables& tables, const LookUp& table, int source,
+                            const CodegenOptions& options, const std::vector<std::string>& notes) {
+  if (tables.format == TableFormat::odrive)
+    return {options.name + "_odrive.h", odrive_file(table, options, notes)};
+  if (tables.format == TableFormat::vesc)
+    return {options.name + "_vesc.lbm", vesc_file(table, options)};
+  if (tables.format == TableFormat::moteus) {
+    return {options.name + "_moteus.cfg",
+            moteus_file(table, "motor.cogging_dq_scale", table.unit * tables.scale,
+                        "motor.cogging_dq_comp")};
+  }
+  const std::string key = fmt::format("motor_position.sources.{}.compensation", source);
+  return {options.name + "_moteus_encoder.cfg",
+          moteus_file(table, key + "_scale", table.peak / kTwoPi, key + "_table")};
+}
+
+/// The figures are multiplied by `scale`, which puts them in `unit`.
+std::string accuracy_text(const char* what, const LookUp& table, const std::string& unit = "",
+                          double scale = 1) {
   return fmt::format("{}: {} entries{}, peak {}{}. Size and rounding leave {} % RMS, at most {}{}.",
                      what, table.entries.size(),
                      table.bits == 0 ? "" : fmt::format(" of {} bits", table.bits),
-                     figure(table.peak, 3), unit, figure(100 * table.relative_error, 2),
-                     figure(table.max_error, 2), unit);
+                     figure(scale * table.peak, 3), unit, figure(100 * table.relative_error, 2),
+                     figure(scale * table.max_error, 2), unit);
 }
 
 std::string reach_text(double speed) {
@@ -167,9 +197,14 @@ std::string reach_text(double speed) {
 
 std::vector<std::string> table_summary(const Tables& tables) {
   std::vector<std::string> lines;
-  if (tables.input) lines.push_back(accuracy_text("Input", *tables.input, ""));
-  if (tables.per_input)
-    lines.push_back(accuracy_text("Share of the demand", *tables.per_input, ""));
+  if (tables.input) {
+    const char* unit = traits_of(tables.format).unit;
+    lines.push_back(unit == nullptr
+                        ? accuracy_text("Input", *tables.input)
+                        : accuracy_text("Input", *tables.input, fmt::format(" {}", unit),
+                                        std::abs(tables.scale)));
+  }
+  if (tables.per_input) lines.push_back(accuracy_text("Share of the demand", *tables.per_input));
   if (tables.error) lines.push_back(accuracy_text("Sensor's error", *tables.error, " rad"));
   if (const auto& travel = tables.layout.travel) {
     const auto degrees = [](double angle) { return figure(angle * 180 / kPi); };
@@ -200,11 +235,9 @@ Generated table_files(const Tables& tables, const TableOptions& table_options,
     result.files = c_files(tables, options, notes);
   } else if (tables.format == TableFormat::csv) {
     result.files = {{options.name + "_table.csv", csv_file(tables)}};
-  } else if (tables.input && tables.format == TableFormat::odrive) {
-    result.files = {{options.name + "_odrive.h", odrive_file(*tables.input, options, notes)}};
-  } else if (tables.input) {
-    result.files = {{options.name + "_moteus.cfg",
-                     moteus_file(*tables.input, table_options.scale.value_or(1))}};
+  } else if (const auto& table = tables.input ? tables.input : tables.error) {
+    result.files = {
+        firmware_file(tables, *table, table_options.source.value_or(0), options, notes)};
   }
   return result;
 }

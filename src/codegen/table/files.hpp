@@ -1,4 +1,4 @@
-// Look-up tables as C, as CSV, and as ODrive and moteus take them.
+// Look-up tables as C, as CSV, and as ODrive, moteus and VESC take them.
 #pragma once
 
 #include "codegen/generate.hpp"
@@ -6,7 +6,7 @@
 
 namespace posctl {
 
-/// NAME_table.h and .c; or NAME_table.csv, NAME_odrive.h or NAME_moteus.cfg.
+/// NAME_table.h and .c; or the one file of another format.
 Generated table_files(const Tables& tables, const TableOptions& table_options,
                       const CodegenOptions& options);
 

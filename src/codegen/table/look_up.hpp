@@ -4,24 +4,10 @@
 #include <functional>
 #include <optional>
 
+#include "codegen/table/format.hpp"
 #include "drive/spec.hpp"
 
 namespace posctl {
-
-enum class TableFormat { c, csv, odrive, moteus };
-
-/// Whether posctl chooses the size and the layout. The other formats are a firmware's.
-inline bool is_own(TableFormat format) {
-  return format == TableFormat::c || format == TableFormat::csv;
-}
-
-struct TableOptions {
-  std::optional<TableFormat> format;     ///< by default C
-  std::optional<int> size;               ///< entries; by default the fewest that leave 1 %
-  std::optional<int> bits;               ///< of an entry in C: 8, or by default 16
-  std::optional<double> scale;           ///< the firmware's units in one of the plant's input
-  std::optional<double> counts_per_rev;  ///< in place of the file's
-};
 
 /// Entry i lies at i / size of the width of its Layout.
 struct LookUp {
@@ -54,15 +40,17 @@ inline bool is_whole(double x) { return snapped(x) == std::round(x); }
 /// The least power of two that is good enough, but no more than one entry for each count.
 int fitting_size(const Curve& curve, double counts);
 
-/// Not rounded. ODrive holds each entry until the next, so it gets the middle of that stretch.
+/// Not rounded. An entry that is held until the next gets the middle of that stretch.
 LookUp sampled(const Curve& curve, int size, TableFormat format);
 
 /// Puts sampled entries in the format's unit and type. Throws an input Error, naming --scale, if
 /// they do not fit.
 void express_input(LookUp& table, TableFormat format, const TableOptions& options);
 
-/// The same for C, in the finest power of two of a count that fits, so that firmware can shift it.
-void express_error(LookUp& table, double count_angle, int bits);
+/// The same for a sensor's error. In C it is in the finest power of two of a count that fits, so
+/// that firmware can shift it.
+void express_error(LookUp& table, TableFormat format, const TableOptions& options,
+                   double count_angle);
 
 /// The same for a share of the demand, in 2^-15.
 void express_share(LookUp& table, int bits);

@@ -6,33 +6,17 @@
 #include "core/error.hpp"
 #include "core/limits.hpp"
 #include "core/text.hpp"
+#include "lti/factor.hpp"
 
 namespace posctl {
 namespace {
 
 using enum TableFormat;
 
-constexpr int kOdriveSize = 3600;   // its Anticogging_t::cogging_map
-constexpr int kMoteusSize = 1024;   // its motor.cogging_dq_comp
 constexpr double kPoorError = 0.1;  // 20 dB
 constexpr double kGoodReductionDb = 10;
 /// Keeps p / (1 + p) within the C's 16 bits.
 constexpr double kLargestShare = 0.45;
-
-void check_options(const TableOptions& options, TableFormat format) {
-  const bool fixed = !is_own(format);
-  if (options.bits && format != c)
-    throw input_error("--bits", "goes only with --format c", "Leave it out.");
-  if (fixed && options.size)
-    throw input_error("--size", "this firmware's table has a fixed size", "Leave it out.");
-  if (fixed && !options.scale) {
-    const char* unit = format == odrive ? "N m" : "A";
-    throw input_error(
-        "--scale",
-        fmt::format("this table is in {}, and a plant file does not name its input's unit", unit),
-        fmt::format("Add --scale with the {0} in one unit of the input: 1 if it is in {0}.", unit));
-  }
-}
 
 /// The spec with the counts that the tables are for.
 Spec counted(Spec spec, const TableOptions& options) {
@@ -62,6 +46,12 @@ std::vector<Harmonic> under_load(std::vector<Harmonic> terms, const std::vector<
   return merged(terms);
 }
 
+/// 1 if a steady input raises the count, and -1 if it lowers it.
+int steady_sign(const Drive& drive) {
+  const Complex nearly_still(1e-9 * drive.spec().speed, 0);  // there may be a pole at 0
+  return response(drive.model(), nearly_still).real() < 0 ? -1 : 1;
+}
+
 /// Builds the tables of one drive.
 class Builder {
  public:
@@ -72,6 +62,8 @@ class Builder {
         layout_(make_layout(spec_, format_)) {
     tables_.format = format_;
     tables_.layout = layout_;
+    tables_.scale = options.scale.value_or(1);
+    if (!traits_of(format_).has_input) return;
     std::ranges::partition_copy(merged_harmonics(spec_.disturbance), std::back_inserter(ripple_),
                                 std::back_inserter(left_out_),
                                 [this](const Harmonic& term) { return fits(term, "ripple"); });
@@ -83,13 +75,17 @@ class Builder {
     const std::optional<Curve> per_input = per_input_curve();
     const std::optional<Curve> error = error_curve();
     if (!input && !per_input && !error) {
+      if (!traits_of(format_).has_input) {
+        throw input_error("sensor.error",
+                          "this table holds the sensor's error, and the file has none",
+                          "Measure it with `posctl identify`.");
+      }
       throw input_error("disturbance.harmonics", "there is no ripple that this table can hold",
                         "Measure it with `posctl identify`. Its orders must be whole, and below "
-                        "half the counts. A sensor's error needs --format c or csv.");
+                        "half the counts. A sensor's error alone needs another --format.");
     }
     const int shared =
         format_ == csv ? std::max({size_for(input), size_for(per_input), size_for(error)}) : 0;
-    const int bits = options_.bits.value_or(16);
     const auto entries_of = [&](const std::optional<Curve>& wanted) {
       return sampled(wanted.value(), std::max(shared, size_for(wanted)), format_);
     };
@@ -97,17 +93,25 @@ class Builder {
       LookUp table = entries_of(input);
       express_input(table, format_, options_);
       tables_.input = finished(table, *input, "input");
-      find_reach(tables_.input->relative_error);
+      const Drive model = drive();
+      if (const auto doubt = check_sign(options_, steady_sign(model))) warn(*doubt);
+      find_reach(model, tables_.input->relative_error);
     }
     if (per_input) {
       LookUp table = entries_of(per_input);
-      if (format_ == c) express_share(table, bits);
+      if (format_ == c) express_share(table, options_.bits.value_or(16));
       tables_.per_input = finished(table, *per_input, "share of the demand");
     }
     if (error) {
       LookUp table = entries_of(error);
-      if (format_ == c) express_error(table, layout_.count_angle, bits);
+      express_error(table, format_, options_, layout_.count_angle);
       tables_.error = finished(table, *error, "sensor's error");
+    }
+    if (format_ == moteus_encoder) {
+      warn(
+          "This replaces the source's compensation, so the log has to be of its offset_value. If "
+          "it "
+          "commutates, run moteus_tool --calibrate and make any cogging table again.");
     }
     if (layout_.span > std::max(spec_.period, kTwoPi)) {
       warn(
@@ -214,8 +218,11 @@ class Builder {
 
   std::optional<Curve> error_curve() {
     if (!spec_.sensor.error.measured()) return {};
-    if (!is_own(format_)) {
-      warn("This table does not correct the sensor's error, which the loop copies to the shaft.");
+    if (!traits_of(format_).has_error) {
+      warn(fmt::format(
+          "This table does not correct the sensor's error, which the loop copies to the shaft.{}",
+          format_ == moteus ? " To do so, write --format moteus-encoder first, and then log again."
+                            : ""));
       return {};
     }
     if (!offsets_.empty()) {
@@ -232,10 +239,9 @@ class Builder {
     return curve(at, {terms});
   }
 
-  void find_reach(double relative_error) {
+  void find_reach(const Drive& model, double relative_error) {
     const PlayedRipple played{under_load(ripple_, shares_, spec_.load), left_out_,
                               2 * layout_.half_count, relative_error};
-    const Drive model = drive();
     tables_.good_speed = table_reach(model, played, kGoodReductionDb);
     tables_.helpful_speed = table_reach(model, played, 0);
   }
@@ -246,9 +252,8 @@ class Builder {
     // The entries of a window do not lie on the counts.
     if (is_own(format_) && !options_.size && can_hold)
       return fitting_size(*wanted, layout_.travel ? kInfinity : layout_.counts());
-    const int size = options_.size.value_or(is_own(format_)     ? limits::kSamplesPerPeriod
-                                            : format_ == odrive ? kOdriveSize
-                                                                : kMoteusSize);
+    const int size = options_.size.value_or(is_own(format_) ? limits::kSamplesPerPeriod
+                                                            : traits_of(format_).size);
     if (size > 2 * wanted->cycles) return size;
     throw input_error(
         options_.size ? "--size" : "disturbance.harmonics",
@@ -283,7 +288,7 @@ class Builder {
 }  // namespace
 
 Tables make_tables(const Spec& spec, const TableOptions& options) {
-  check_options(options, options.format.value_or(c));
+  check_options(options);
   return Builder(counted(spec, options), options).build();
 }
 

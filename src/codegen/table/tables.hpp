@@ -18,6 +18,7 @@ namespace posctl {
 struct Tables {
   TableFormat format = TableFormat::c;
   Layout layout;
+  double scale = 1;  ///< as in TableOptions
   std::optional<LookUp> input;
   std::optional<LookUp> per_input;
   std::optional<LookUp> error;
