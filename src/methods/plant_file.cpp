@@ -80,12 +80,17 @@ Json method_rules() {
 
 }  // namespace
 
-PlantFile read_spec(const Field& root) {
+PlantFile read_drive(const Field& root) {
   refuse_other_format(root);
   refuse_sensor_file(root);
   PlantFile file;
   file.set_method(chosen_method(root));
   file_key(file, enters_as_torque(root)).read(root);
+  return file;
+}
+
+PlantFile read_spec(const Field& root) {
+  PlantFile file = read_drive(root);
   file.design->complete(root, file);
   return file;
 }

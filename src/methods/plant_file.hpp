@@ -19,6 +19,8 @@ struct PlantFile : Spec {
 PlantFile read_spec(const Field& root);
 PlantFile load_spec(const std::string& path);
 PlantFile parse_spec(std::string_view text);
+/// Without holding the drive to what its method can do, which does not limit a table.
+PlantFile read_drive(const Field& root);
 
 /// The canonical form: in SI, with the defaults spelled out and the plant in the form in which it
 /// was given. What the design is left to pick is left out. It reads back the same, bit for bit.

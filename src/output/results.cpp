@@ -172,6 +172,7 @@ std::string codegen_json(const Generated& generated, const CodegenOptions& optio
     input["good_speed"] = finite_or_null(tables->good_speed);
     input["helpful_speed"] = finite_or_null(tables->helpful_speed);
   }
+  if (tables && tables->per_input) json["per_input_table"] = look_up_json(*tables->per_input);
   if (tables && tables->error) json["error_table"] = look_up_json(*tables->error);
   return dump(json);
 }

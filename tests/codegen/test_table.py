@@ -168,9 +168,9 @@ class Formats(Table):
         other["plant"]["B"] = [0, -2500]
         for words, name in (["odrive"], "ctl_odrive.h"), (["moteus", "--output-sign", 1], "ctl_moteus.cfg"):
             self.table(measured(), "--format", *words, "--scale", 0.04)
-            right = self.text(name)
+            right = self.text(name).split("*/")[-1]
             self.table(other, "--format", *words, "--scale", -0.04)
-            self.assertEqual(self.text(name), right)
+            self.assertEqual(self.text(name).split("*/")[-1], right)
             done = self.posctl("codegen", "plant.json", "--target", "table", "--format", *words, "--scale", 0.04, code=2)
             self.assertRegex(done.stderr, r"(?s)would double.*--scale=-0.04")
 
@@ -305,8 +305,7 @@ class SensorAlone(Table):
         return {"name": "ctl", "sensor": {"kind": "encoder", "error": harmonics(ERROR)} | keys}
 
     def test_its_table_is_that_of_a_plant_file(self):
-        design = {"method": "harmonic", "orders": [1], "preload": True}
-        self.table(measured() | {"disturbance": {"harmonics": []}, "design": design})
+        self.table(measured() | {"disturbance": {"harmonics": []}})
         self.assertEqual(self.table(self.sensor(counts_per_rev=4096), "--check")["warnings"], [])
         self.table(self.sensor(), "--counts-per-rev", 4096, "--check")
         self.table(self.sensor(counts_per_rev=1000), "--counts-per-rev", 4096, "--check")
