@@ -43,6 +43,7 @@ Command discretize_command();
 Command design_command();
 Command analyze_command();
 Command codegen_command();
+Command firmware_command();
 Command simulate_command();
 Command merge_command();
 Command report_command();

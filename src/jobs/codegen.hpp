@@ -1,4 +1,4 @@
-// What `posctl codegen` does.
+// What `posctl codegen` and `posctl firmware` do.
 #pragma once
 
 #include "codegen/generate.hpp"
@@ -27,5 +27,8 @@ struct Emitted {
 
 /// Writes all the files or none. Refuses to replace one that posctl did not write.
 Emitted run(const CodegenJob& job);
+
+/// Writes the anticog library likewise, and returns the paths.
+std::vector<std::string> write_firmware(const std::string& folder);
 
 }  // namespace posctl
