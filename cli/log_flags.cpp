@@ -31,9 +31,11 @@ std::vector<Option> log_flags(LogOptions& options) {
        "The angle's modulus, as logged. Default found from the log"},
       {"--angle-is",
        [&options](const auto& text, const auto& flag) {
-         options.increments = parse_choice(text, flag, {"position", "increments"}) == 1;
+         options.angle_is =
+             static_cast<AngleIs>(parse_choice(text, flag, {"position", "increments", "levels"}));
        },
-       "position|increments", "Default found from the log"},
+       "position|increments|levels",
+       "Levels are a logic signal, with a count at each rise. Default found from the log"},
       {"--decimal",
        [&options](const auto& text, const auto& flag) {
          options.decimal_mark = parse_choice(text, flag, {"point", "comma"}) == 0 ? '.' : ',';

@@ -23,17 +23,20 @@ check_libcxx() {
 }
 
 check_windows() {
-  # The libraries are only headers. A copy keeps the rest of /usr/include away from MinGW.
+  # But for zlib, the libraries are only headers. A copy keeps the rest of /usr/include away from
+  # MinGW. Debian has no matio for Windows.
   local root=$PWD/build-windows/libraries
   mkdir -p "$root"
   dpkg-query --listfiles libcli11-dev nlohmann-json3-dev libeigen3-dev libfmt-dev libfmt9 \
-    libfast-float-dev | grep -E '^/usr/(include|lib)/|/cmake/' | cut -c2- |
+    libfast-float-dev libasio-dev | grep -E '^/usr/(include|lib)/|/cmake/' | cut -c2- |
     tar -C / --no-recursion -cf - -T - | tar -C "$root" -xf -
   build build-windows --toolchain cmake/mingw.cmake "-DCMAKE_CXX_FLAGS=$flags" \
-    "-DCMAKE_PREFIX_PATH=$root/usr" "-Dfmt_DIR=$(echo "$root"/usr/lib/*/cmake/fmt)"
+    "-DCMAKE_PREFIX_PATH=$root/usr" "-Dfmt_DIR=$(echo "$root"/usr/lib/*/cmake/fmt)" \
+    -DZLIB_INCLUDE_DIR=/usr/x86_64-w64-mingw32/include \
+    -DZLIB_LIBRARY=/usr/x86_64-w64-mingw32/lib/libz.a
 
   if x86_64-w64-mingw32-objdump -p build-windows/posctl.exe | grep 'DLL Name' |
-    grep -viE ' (kernel32|msvcrt|advapi32|shell32)\.dll'; then
+    grep -viE ' (kernel32|msvcrt|advapi32|shell32|ws2_32|mswsock)\.dll'; then
     echo "posctl.exe needs those, which are not part of Windows." >&2
     exit 1
   fi

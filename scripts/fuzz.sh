@@ -43,8 +43,9 @@ mkdir -p "$out"/{readers,targets}
 compile readers/text src/text/*.cpp
 compile readers/drive src/drive/*.cpp
 compile readers/plant src/drive/plant/*.cpp
-compile readers/measure src/measure/{fft,log,spectrum,timing}.cpp
+compile readers/measure src/measure/{cogging_table,fft,log,spectrum,timing}.cpp
 compile readers/log src/measure/log/*.cpp
+compile readers/orders src/measure/orders/*.cpp
 compile readers/spectrum src/measure/spectrum/*.cpp
 compile readers/core src/core/*.cpp
 compile readers/lti src/lti/wide.cpp
@@ -57,7 +58,7 @@ done
 wait_until_running 0
 
 for target in "${targets[@]}"; do
-  clang++ "${flags[@]}" -fsanitize=fuzzer "$out/targets/$target"*.o "$out"/readers/*.o -lfmt \
+  clang++ "${flags[@]}" -fsanitize=fuzzer "$out/targets/$target"*.o "$out"/readers/*.o -lfmt -lz \
     -Wl,--gc-sections,-z,start-stop-gc -o "$out/$target"
   corpus=$out/corpus/$target
   mkdir -p "$corpus"

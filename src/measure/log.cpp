@@ -10,7 +10,9 @@
 #include <sstream>
 
 #include "core/error.hpp"
+#include "core/limits.hpp"
 #include "core/text.hpp"
+#include "measure/log/arrays.hpp"
 #include "measure/log/repair.hpp"
 #include "text/file.hpp"
 #include "text/path.hpp"
@@ -18,9 +20,9 @@
 namespace posctl {
 namespace {
 
+using logs::kLeastRows;
 using logs::Role;
 
-constexpr std::size_t kLeastRows = 8;
 constexpr double kLongestExactTime = 1e7;  // s: a double still holds it to 2 ns
 constexpr double kShortestStep = 1e-12;    // s
 constexpr double kLargestValue = 1e15;     // in SI; no motor comes near it
@@ -79,9 +81,7 @@ void repair(logs::Table& table, const logs::Sources& sources, const LogOptions& 
   if (const std::optional<logs::Source>& time = sources.of(Role::time)) {
     logs::repair_time(table, time->clock, log);
     if (log.at_edges) {
-      double edges = 0;
-      for (std::size_t row = 0; row < table.rows(); ++row)
-        table.values.of(Role::angle).push_back(edges += table.gone(row) ? 0 : 1);
+      logs::count_edges(table, log);
       log.notes.emplace_back("Each row is taken to be the time of an edge.");
     }
   } else if (!sources.of(Role::interval)) {
@@ -92,12 +92,16 @@ void repair(logs::Table& table, const logs::Sources& sources, const LogOptions& 
     logs::sum_intervals(table, log.at_edges, log);
     scales.of(Role::time) = scales.of(Role::interval);
   }
-  for (const Role role : {Role::angle, Role::reference}) {
-    if (const std::optional<logs::Source>& source = sources.of(role))
-      logs::repair_angle(table, role, *source, options, log);
+  if (angle && logs::keep_rising_edges(table, *angle, options, log)) {
+    log.at_edges = true;
+    logs::count_edges(table, log);
+  } else if (angle) {
+    logs::repair_angle(table, Role::angle, *angle, options, log);
   }
-  if (log.at_edges || (angle && angle->counts)) log.counts_per_rev = options.counts_per_rev;
-  if (log.at_edges) scales.of(Role::angle) = kTwoPi / options.counts_per_rev.value_or(1);
+  if (const std::optional<logs::Source>& reference = sources.of(Role::reference))
+    logs::repair_angle(table, Role::reference, *reference, options, log);
+  if (angle ? angle->counts : log.at_edges) log.counts_per_rev = options.counts_per_rev;
+  if (log.at_edges && !angle) scales.of(Role::angle) = kTwoPi / options.counts_per_rev.value_or(1);
   for (int role = 0; role < logs::kRoles; ++role) {
     scale_column(table, static_cast<Role>(role), scales[role]);
   }
@@ -182,14 +186,26 @@ void find_gaps(Log& log) {
   log.gaps.erase(std::unique(log.gaps.begin(), log.gaps.end()), log.gaps.end());
 }
 
-Log read_stream(std::istream& stream, std::size_t size, const LogOptions& options) {
-  Log log;
-  logs::LineBlocks blocks(stream, size);
+/// The columns that the flags and the header choose, as they were logged.
+std::pair<logs::Sources, logs::Table> read_columns(logs::Input& input, const std::string& path,
+                                                   const LogOptions& options, Log& log) {
+  if (const std::optional<logs::Arrays> arrays = logs::read_arrays(input, path)) {
+    log.notes = arrays->notes;
+    log.restarts = arrays->restarts;
+    const logs::Sources sources = logs::choose_columns(arrays->layout(), options, log);
+    return {sources, arrays->table(sources)};
+  }
+  logs::LineBlocks blocks(input);
   const std::string_view first_block = blocks.next();
   const logs::Layout layout = logs::find_layout(first_block, options.decimal_mark);
   const logs::Sources sources = logs::choose_columns(layout, options, log);
   if (layout.decimal_mark == ',') log.notes.emplace_back("A comma is read as the decimal mark.");
-  logs::Table table = logs::read_table(blocks, first_block, layout, sources, options.progress);
+  return {sources, logs::read_table(blocks, first_block, layout, sources, options.progress)};
+}
+
+Log read_input(logs::Input& input, const std::string& path, const LogOptions& options) {
+  Log log;
+  auto [sources, table] = read_columns(input, path, options, log);
   require_rows(table);
   repair(table, sources, options, log);
   require_rows(table);
@@ -214,10 +230,11 @@ Log read_stream(std::istream& stream, std::size_t size, const LogOptions& option
 }
 
 Log read_named(std::istream& stream, std::size_t size, const std::string& name,
-               const LogOptions& options) {
+               const std::string& path, const LogOptions& options) {
   check_options(options);
   try {
-    Log log = read_stream(stream, size, options);
+    logs::Input input(stream, size, limits::kLogBytes);
+    Log log = read_input(input, path, options);
     log.file = name;
     return log;
   } catch (Error& error) {
@@ -229,18 +246,18 @@ Log read_named(std::istream& stream, std::size_t size, const std::string& name,
 }  // namespace
 
 Log read_log(const std::string& path, const LogOptions& options) {
-  if (path == "-") return read_named(std::cin, 0, "standard input", options);
+  if (path == "-") return read_named(std::cin, 0, "standard input", "", options);
   std::ifstream stream(path, std::ios::binary);
   std::error_code no_size;
   // read_file() says why, in the words used for every other file.
   if (!stream || std::filesystem::is_directory(path_of(path), no_size)) read_file(path, 0);
   const std::uintmax_t size = std::filesystem::file_size(path_of(path), no_size);
-  return read_named(stream, no_size ? 0 : size, path, options);
+  return read_named(stream, no_size ? 0 : size, path, path, options);
 }
 
 Log parse_log(std::string_view bytes, const std::string& name, const LogOptions& options) {
   std::istringstream stream{std::string(bytes)};
-  return read_named(stream, bytes.size(), name, options);
+  return read_named(stream, bytes.size(), name, "", options);
 }
 
 double parse_moment(std::string_view text, const std::string& flag) {

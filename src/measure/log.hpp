@@ -15,6 +15,13 @@ namespace posctl {
 /// Told what is under way, and the share of it that is done. May be empty.
 using LogProgress = std::function<void(std::string_view stage, double share)>;
 
+/// What the angle's column holds.
+enum class AngleIs {
+  position,
+  increments,  ///< the change since the last row
+  levels,      ///< a logic signal, which rises once in each count
+};
+
 /// How to read a log. A column is "COLUMN[:UNIT]" as the flag of the same name takes it: a name or
 /// a number from 1, and a unit or what one logged step stands for ("1:125us"). An empty one is
 /// looked for in the header, and "none" leaves it out.
@@ -29,9 +36,9 @@ struct LogOptions {
   std::optional<double> rate;  ///< rows a second, in place of a time column
   std::optional<double> counts_per_rev;  ///< of an angle in counts, or the edges in a turn
   std::optional<double> wraps_at;        ///< the angle's modulus, in logged steps
-  std::optional<bool> increments;        ///< the angle column holds the change since the last row
-  std::optional<char> decimal_mark;      ///< '.' or ','
-  std::optional<double> from;            ///< s, as the log counts them
+  std::optional<AngleIs> angle_is;
+  std::optional<char> decimal_mark;  ///< '.' or ','
+  std::optional<double> from;        ///< s, as the log counts them
   std::optional<double> to;
   bool needs_input = false;  ///< A log without one is refused, unless a reference is named.
   bool wants_input = false;  ///< It is read if it is found. With neither, it is not read.

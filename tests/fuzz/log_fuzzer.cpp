@@ -1,10 +1,11 @@
 // Any bytes give a Log that keeps its promises and then a finite spectrum, or an input Error with a
-// remedy. The first byte picks the flags.
+// remedy. The first byte picks the flags; from 128 on, the bytes are a cogging table.
 #include <algorithm>
 #include <cstdint>
 #include <cstdlib>
 
 #include "core/error.hpp"
+#include "measure/cogging_table.hpp"
 #include "measure/spectrum.hpp"
 
 namespace {
@@ -23,6 +24,8 @@ LogOptions flags(std::uint8_t choice) {
   if ((choice & 3) == 2) options.rate = 1000;
   if ((choice & 3) == 3) options.interval = "1:us";
   if ((choice & 4) != 0) options.angle = "2";
+  if ((choice & 16) != 0) options.reference = "3:1.8deg";
+  if ((choice & 96) == 96) options.angle_is = AngleIs::levels;
   return options;
 }
 
@@ -31,7 +34,8 @@ void check(const Log& log) {
           log.step > 0);
   require(!log.angle.empty() || !log.speed.empty());
   require(std::ranges::is_sorted(log.gaps) && (log.gaps.empty() || log.gaps.back() < log.rows()));
-  for (const Vector* column : {&log.time, &log.angle, &log.speed, &log.input}) {
+  require(std::ranges::includes(log.gaps, log.restarts));
+  for (const Vector* column : {&log.time, &log.angle, &log.speed, &log.input, &log.reference}) {
     require(column->empty() || column->size() == log.rows());
     for (const double value : *column) require(std::isfinite(value));
   }
@@ -47,7 +51,13 @@ void check(const Log& log) {
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   if (size == 0) return 0;
   try {
-    check(parse_log({reinterpret_cast<const char*>(data) + 1, size - 1}, "log", flags(data[0])));
+    const std::string_view bytes(reinterpret_cast<const char*>(data) + 1, size - 1);
+    if (data[0] < 128) {
+      check(parse_log(bytes, "log", flags(data[0])));
+    } else {
+      const CoggingTable table = parse_cogging_table(bytes, "-", 1);
+      for (const Harmonic& term : table.ripple) require(std::isfinite(term.amplitude + term.phase));
+    }
   } catch (const Error& error) {
     require(error.kind == Error::Kind::input && !error.remedy.empty());
   }

@@ -5,7 +5,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <sstream>
 
+#include "measure/log/input.hpp"
 #include "support/reading.hpp"
 
 using namespace posctl;
@@ -77,6 +79,14 @@ TEST_CASE("the header and the separator are found") {
       {"hello: 1\n", "millis:{} count:{}\n"},
       {"", "t = {} ms, pos = {} counts\n"},
       {"", ">millis:{}\n>count:{}\n"},
+      {"min,max,avg\ntime_ms,count\n", "{},{}\n"},
+      {"speed test,rpm\ntime_ms,count\n", "{},{}\n"},
+      {"I (1) boot: ready\n", "\x1B[0;32mI (7) motor: millis={} count={}\x1B[0m\n"},
+      {"INFO:root:millis,count\n", "INFO:root:{},{}\n"},
+      {"00> <info> app: millis;count\n", "00> <info> app: {};{}\n"},
+      {"millis,count,mode\n", "DATA: {},{},1\n"},
+      {"", "motor: millis={} count={}\n"},
+      {"", "{{\"millis\": {}, \"count\": {}, \"gains\": [1]}}\n"},
       {"12:00:00.000 -> millis,count\n", "12:00:01.123 -> {},{}\n"}};
   for (const auto& form : forms) {
     const Log log = read_shaft(form.first + rows([&](int i, int count) {
@@ -109,6 +119,15 @@ TEST_CASE("the time comes in many forms") {
   SUBCASE("the serial monitor's alone") {
     read_shaft(rows(
         [](int i, int count) { return fmt::format("12:00:01.{:03} -> count:{}\n", i, count); }));
+  }
+  SUBCASE("a logger's alone") {
+    for (const char* form :
+         {"I ({}) motor: count={}\n", "[{:6}][I][main.cpp:12] loop(): count: {}\n",
+          "[00:00:01.{:03},500] <inf> motor: count={}\n", "[INFO] [1700.{:03}] [node]: count={}\n",
+          "[    5.{:03}] count={}\n", "2024-03-01 12:00:01,{:03} - log - INFO - count={}\n",
+          ">pos:{}:{}\u00A7counts|np\n", "count:1700{:03}.0:{}\n"}) {
+      read_shaft(rows([&](int i, int count) { return fmt::format(fmt::runtime(form), i, count); }));
+    }
   }
   SUBCASE("19 digits lose none") {
     const Log log =
@@ -237,6 +256,28 @@ TEST_CASE("a clock that starts again and a count that jumps are restarts") {
   CHECK(!restarts(120, 37 * 120));
 }
 
+TEST_CASE("a logic signal is read as its rising edges") {
+  const auto edges = [](const std::string& text, LogOptions options = flags("", "2")) {
+    const Log log = parse_log("Time [ms],Channel 0\n" + text, "log", options);
+    CHECK(log.at_edges);
+    CHECK(log.rows() >= 19);
+    return (log.angle.back() - log.angle[0]) / kCount / (log.time.back() - log.time[0]);
+  };
+  const auto sampled = [](int i, int) { return plain(i, i % 10 < 4 && i / 10 != 7 ? 1 : 0); };
+  CHECK(edges(rows(sampled, 220)) == doctest::Approx(100));
+  const auto at_changes = [](int i, int) { return plain(5 * i + i % 2, i % 2); };
+  CHECK(edges(rows(at_changes)) == doctest::Approx(100));
+
+  const std::string dips = rows([](int i, int) { return plain(i, i % 10 == 0 ? 0 : 1); });
+  CHECK(refusal("millis,count\n" + dips, flags()).field == "--angle-is");
+  LogOptions told = flags("", "2");
+  told.angle_is = AngleIs::levels;
+  CHECK(edges(dips, told) == doctest::Approx(100));
+  constexpr int kNoisy[] = {0, 3, 45, 55, 48, 99, 100, 52, 47, 53};
+  CHECK(edges(rows([&](int i, int) { return plain(i, kNoisy[i % 10]); }), told) ==
+        doctest::Approx(100));
+}
+
 TEST_CASE("a set point and a reference are read only if they are named") {
   const auto line = [](int i, int count) {
     return fmt::format("{},{},60,{}\n", i, count, 7 * i % 200);
@@ -318,10 +359,31 @@ TEST_CASE("a step may be the unit, and --from and --to count as the log does") {
   CHECK(log.angle.empty());
 }
 
+TEST_CASE("the limit covers what gzip unpacks to") {
+  // gzip of 1000 line ends, 1000 times over
+  const std::string member(
+      "\x1F\x8B\x08\x00\x00\x00\x00\x00\x02\x03\xE3\xE2\x1A\x05\xA3\x60\x14\x0C\x77\x00\x00\x28\x06"
+      "\x82\xEE\xE8\x03\x00\x00",
+      29);
+  std::string packed;
+  for (int i = 0; i < 1000; ++i) packed += member;
+  const auto unpacked = [&](std::size_t limit) {
+    std::istringstream stream(packed);
+    return logs::Input(stream, packed.size(), limit).read_all(limit).size();
+  };
+  CHECK(unpacked(1'000'000) == 1'000'000);
+  CHECK(has(reading::error_of([&] { unpacked(999'999); }).what(), "limit of 999999 bytes"));
+}
+
 TEST_CASE("what is no log is refused") {
   CHECK(has(refusal("").what(), "empty"));
   CHECK(has(refusal("some words\nand more\n").what(), "no row of numbers"));
   CHECK(has(refusal("PK\x03\x04...").remedy, "CSV"));
+  CHECK(has(refusal("\x89HDF\r\n").what(), "HDF5"));
+  std::string noise;
+  for (unsigned i = 0; i < 600; ++i) noise += static_cast<char>(i * i * 2654435761U >> 24);
+  CHECK(has(refusal(noise).what(), "binary file"));
+  read_shaft(noise + "\nmillis,count\n" + rows(plain) + std::string(9000, '\0'));
   CHECK(has(refusal(std::string(1 << 20, '1')).what(), "limit"));
   CHECK(has(refusal("millis,count\n" + rows(plain, 3), flags()).what(), "at least 8"));
   CHECK(

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "core/typed_text.hpp"
+#include "text/decode.hpp"
 
 namespace posctl::logs {
 namespace {
@@ -116,19 +117,12 @@ std::optional<std::string_view> comment_text(std::string_view line) {
   return line.substr(std::min(line.find_first_not_of(line.front()), line.size()));
 }
 
-std::optional<double> take_monitor_time(std::string_view& line) {
-  constexpr std::size_t kLongest = 32;  // with a date
-  const std::string_view start = line.substr(0, kLongest);
-  // The Arduino IDE's, PlatformIO's, and that of most terminal programs.
-  for (const std::string_view end : {" ->", " >", "]"}) {
-    const std::size_t at = start.find(end);
-    if (at == kNowhere) continue;
-    if (const auto time = clock_time(start.substr(0, at))) {
-      line.remove_prefix(at + end.size());
-      return time;
-    }
+std::string readable(std::string_view bytes) {
+  std::string text = "    ";  // so that no byte of the line is taken for a mark of the encoding
+  for (const char c : bytes) {
+    if (static_cast<unsigned char>(c) >= ' ') text += c;
   }
-  return std::nullopt;
+  return plain_text(decode_text(text));
 }
 
 void split(std::string_view line, char separator, Cells& cells) {
@@ -161,6 +155,7 @@ std::size_t filled_width(const Cells& cells) {
 void split_labelled(std::string_view line, char decimal_mark, std::vector<Labelled>& pairs) {
   constexpr std::string_view kBetween = ",;|\t{}>";
   pairs.clear();
+  const bool teleplot = trimmed(line).starts_with('>');
   for (;;) {
     const std::size_t colon = line.find_first_of(":=");
     std::string_view name = line.substr(0, colon);
@@ -175,6 +170,9 @@ void split_labelled(std::string_view line, char decimal_mark, std::vector<Labell
     if (cut != kNowhere) {
       if (!pairs.empty())
         pairs.back().unit = trimmed(name.substr(0, std::min(cut, name.find_first_of(kBetween))));
+      if (constexpr std::string_view kUnitMark = "\u00A7";
+          !pairs.empty() && pairs.back().unit.starts_with(kUnitMark))
+        pairs.back().unit.remove_prefix(kUnitMark.size());
       name.remove_prefix(std::min(cut + 1, name.size()));
     }
     name = trimmed(name);
@@ -188,9 +186,19 @@ void split_labelled(std::string_view line, char decimal_mark, std::vector<Labell
     }
     if (end == 0 || (end == 1 && line[0] == '-')) end = line.find_first_of(" ,;|\t}");
     std::string_view value = line.substr(0, end);
+    // A name with a pair for its value is a tag: "motor: count=5".
+    if (!value.empty() && is_letter(value.front()) && value.find_first_of(":=") != kNowhere)
+      continue;
     if (value.ends_with(',')) value.remove_suffix(1);
-    pairs.push_back({name, trimmed(value), {}});
     line.remove_prefix(value.size());
+    Labelled& pair = pairs.emplace_back(Labelled{name, trimmed(value), {}, {}});
+    const std::size_t split = pair.value.find(':');
+    if (split != kNowhere && split == pair.value.rfind(':') && (teleplot || !clock_time(value))) {
+      if (const auto milliseconds = plain_number(pair.value.substr(0, split))) {
+        pair.stamp = *milliseconds / 1000;
+        pair.value.remove_prefix(split + 1);
+      }
+    }
   }
 }
 

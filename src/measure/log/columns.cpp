@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <span>
 
 #include "core/error.hpp"
 #include "core/typed_text.hpp"
@@ -86,9 +87,10 @@ class Chooser {
     }
     for (std::size_t i = 0; i < std::min(layout_.columns.size(), kMostListed); ++i) {
       const Heading& heading = layout_.columns[i];
-      columns.push_back(heading.name.empty()
-                            ? fmt::format("{} (starts at {})", i + 1, excerpt(heading.example))
-                            : fmt::format("{} \"{}\"", i + 1, excerpt(heading.name)));
+      columns.push_back(
+          heading.name.empty()
+              ? fmt::format("{} (starts at {})", i + 1, excerpt(readable(heading.example)))
+              : fmt::format("{} \"{}\"", i + 1, excerpt(heading.name)));
     }
     return input_error(
         open[0].flag,
@@ -131,11 +133,16 @@ class Chooser {
     const auto read = std::from_chars(given.data(), given.data() + given.size(), number);
     if (read.ptr == given.data() + given.size() && number >= 1 && number <= columns.size())
       return number - 1;
-    for (int leeway = 0; leeway < (given.find(':') == std::string::npos ? 3 : 1); ++leeway) {
-      const auto matches = [&](const Heading& one) {
-        return leeway == 0 ? !given.empty() && one.name == given
-                           : same_name(leeway == 1 ? one.name : split_name(one.name).stem, given);
-      };
+    // From the strictest way to match a name to the loosest.
+    using Match = bool (*)(const std::string& name, const std::string& text);
+    constexpr Match kMatches[] = {
+        [](const auto& name, const auto& text) { return !text.empty() && name == text; },
+        [](const auto& name, const auto& text) { return same_name(name, text); },
+        [](const auto& name, const auto& text) { return same_name(split_name(name).stem, text); },
+        [](const auto& name, const auto& text) { return name.ends_with('.' + text); }};
+    for (const Match match :
+         std::span(kMatches, given.find(':') == given.npos ? std::size(kMatches) : 1)) {
+      const auto matches = [&](const Heading& one) { return match(one.name, given); };
       const auto first = std::ranges::find_if(columns, matches);
       if (first == columns.end()) continue;
       if (std::any_of(first + 1, columns.end(), matches)) {

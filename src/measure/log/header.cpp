@@ -5,25 +5,11 @@
 #include "core/typed_text.hpp"
 #include "measure/log/layout.hpp"
 #include "measure/log/names.hpp"
-#include "text/decode.hpp"
 
 namespace posctl::logs {
 namespace {
 
 using Texts = std::vector<std::string>;
-
-/// Valid UTF-8 with plain spaces, and without a terminal's colour codes.
-std::string readable(std::string_view bytes) {
-  std::string text = "    ";  // so that no byte of the line is taken for a mark of the encoding
-  for (std::size_t i = 0; i < bytes.size(); ++i) {
-    if (bytes[i] == '\x1B') {
-      i = std::min(bytes.find('m', i), bytes.size());
-    } else if (static_cast<unsigned char>(bytes[i]) >= ' ') {
-      text += bytes[i];
-    }
-  }
-  return plain_text(decode_text(text));
-}
 
 bool bracketed(std::string_view cell) {
   return cell.size() >= 2 && cell.find_first_of("([") == 0 &&
@@ -76,12 +62,16 @@ bool suggests_a_role(const std::string& name) {
          name_suggests(name, Role::speed) || name_suggests(name, Role::interval);
 }
 
-bool are_units(const Texts& cells) {
-  const auto is_unit = [](const std::string& cell) { return bracketed(cell) || is_any_unit(cell); };
+/// How many cells can only be units: "min" and "h" may be other words. None, beside a name.
+std::ptrdiff_t units_among(const Texts& cells) {
+  const auto is_unit = [](const std::string& cell) {
+    return bracketed(cell) ||
+           (is_any_unit(cell) && !same_name(cell, "min") && !same_name(cell, "h"));
+  };
   const auto is_name = [&](const std::string& cell) {
     return !is_unit(cell) && suggests_a_role(cell);
   };
-  return std::ranges::any_of(cells, is_unit) && std::ranges::none_of(cells, is_name);
+  return std::ranges::any_of(cells, is_name) ? 0 : std::ranges::count_if(cells, is_unit);
 }
 
 }  // namespace
@@ -95,7 +85,8 @@ void read_header(const Cells& lines_above, Layout& layout) {
     if (!cells) continue;
     // The nearest line holds the names, unless only a farther one has a word that a header would.
     const bool settled = names && std::ranges::any_of(*names, suggests_a_role);
-    if (!units && are_units(*cells)) {
+    // Above the names, a line with one unit is more likely a title.
+    if (!units && units_among(*cells) > (settled ? 1 : 0)) {
       units = cells;
     } else if (!names || (!settled && std::ranges::any_of(*cells, suggests_a_role))) {
       names = cells;

@@ -122,13 +122,15 @@ bool find_labels(const Cells& lines, double score_to_beat, Layout& layout) {
   const auto whole_rows = std::ranges::count_if(
       names_by_line, [&](const Cells& line) { return line.size() >= names.size(); });
   layout.labelled = true;
+  layout.monitor_time = names[0].first.stamp.has_value();
   layout.spans_lines = 2 * static_cast<std::size_t>(whole_rows) < most;
   layout.first_line = std::ranges::find_if(names_by_line, starts_row) - names_by_line.begin();
   if (layout.first_line == lines.size()) layout.first_line = 0;
   layout.width = layout.padded_width = names.size();
   for (const auto& [pair, uses] : names) {
-    layout.columns.push_back({std::string(pair.name), std::string(pair.unit),
-                              std::string(pair.value), clock_time(pair.value).has_value(), true});
+    layout.columns.push_back({readable(pair.name), readable(pair.unit), std::string(pair.value),
+                              clock_time(pair.value).has_value(), true, false,
+                              std::string(pair.name)});
   }
   return true;
 }
@@ -187,18 +189,21 @@ bool one_column_of_decimals(const Cells& lines, const Reading& by_comma) {
          });
 }
 
-}  // namespace
-
-Layout find_layout(std::string_view first_block, std::optional<char> decimal_mark) {
+Layout layout_of(std::string_view block, std::optional<char> decimal_mark, bool loggers) {
+  std::string_view first_block = block;
   Cells lines;
   std::size_t stamped = 0;
+  std::size_t prefixed = 0;
   std::size_t filled = 0;
   while (!first_block.empty() && filled < kSampleLines) {
     std::string_view line = take_line(first_block);
     filled += line.empty() ? 0 : 1;
-    stamped += take_monitor_time(line) ? 1 : 0;
+    std::optional<double> time = take_monitor_time(line);
+    prefixed += loggers && take_logger_prefix(line, time) ? 1 : 0;
+    stamped += time ? 1 : 0;
     lines.push_back(line);
   }
+  if (prefixed > 0 && 2 * prefixed < filled) return layout_of(block, decimal_mark, false);
   Reading best;
   for (const char separator : {';', '\t', ',', '|', ' '}) {
     Reading reading = split_by(lines, separator);
@@ -228,9 +233,20 @@ Layout find_layout(std::string_view first_block, std::optional<char> decimal_mar
     }
     describe_rows(lines, best, layout);
   }
-  layout.monitor_time = 2 * stamped > filled;
+  layout.prefixed = prefixed > 0;
+  layout.monitor_time = layout.monitor_time || 2 * stamped > filled;
   if (layout.monitor_time) layout.columns.push_back({"monitor", {}, {}, true, true});
   return layout;
+}
+
+}  // namespace
+
+Layout find_layout(std::string_view first_block, std::optional<char> decimal_mark) {
+  Layout layout = layout_of(first_block, decimal_mark, true);
+  // Between blanks the words of a prefix are columns like the others, and keep their numbers.
+  const bool words =
+      layout.prefixed && !layout.labelled && layout.separator == ' ' && layout.width > 1;
+  return words ? layout_of(first_block, decimal_mark, false) : layout;
 }
 
 }  // namespace posctl::logs

@@ -12,6 +12,7 @@ struct Heading {
   bool clock = false;    ///< holds clock times
   bool numeric = false;  ///< holds numbers or clock times
   bool unit_in_cells = false;
+  std::string label{};  ///< the name in a labelled row, byte for byte
 };
 
 struct Layout {
@@ -19,7 +20,8 @@ struct Layout {
   char decimal_mark = '.';
   bool labelled = false;         ///< "name:value" pairs
   bool spans_lines = false;      ///< A labelled row takes several lines.
-  bool monitor_time = false;     ///< Lines start with a serial monitor's time: the last column.
+  bool monitor_time = false;     ///< A monitor or a logger stamps the lines: the last column.
+  bool prefixed = false;         ///< Lines start with a logger's prefix.
   std::size_t width = 0;         ///< the cells of a row, up to its last that holds anything
   std::size_t padded_width = 0;  ///< with the empty ones after that
   std::size_t first_line = 0;    ///< how many lines come before the first row

@@ -6,93 +6,46 @@
 
 #include "core/error.hpp"
 #include "core/limits.hpp"
+#include "core/typed_text.hpp"
 #include "text/decode.hpp"
 
 namespace posctl::logs {
-namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::size_t kBlockBytes = std::size_t{1} << 18;
-
-/// The mark of the wide encoding that `start` is in, if any. One zero byte does not tell, as it
-/// does in JSON: a serial port often delivers some when the board resets.
+// One zero byte does not tell, as it does in JSON: a serial port often delivers some when the board
+// resets.
 std::string_view wide_mark(std::string_view start) {
   constexpr std::string_view kMarks[] = {"\xFF\xFE\0\0"sv, "\0\0\xFE\xFF"sv, "\xFF\xFE"sv,
                                          "\xFE\xFF"sv};
   for (const std::string_view mark : kMarks) {
     if (start.starts_with(mark)) return mark;
   }
-  start = start.substr(0, 256);
+  constexpr std::size_t kSampleBytes = 256;
+  constexpr double kNearlyAll = 0.9;
+  start = start.substr(0, kSampleBytes);
   for (const std::string_view mark : kMarks) {
     const std::size_t low_byte = mark.find('\xFF');
     std::size_t like_ascii = 0;
     for (std::size_t i = 0; i < start.size(); ++i) {
       like_ascii += (start[i] != '\0') == (i % mark.size() == low_byte) ? 1 : 0;
     }
-    if (10 * like_ascii > 9 * start.size()) return mark;
+    if (static_cast<double>(like_ascii) > kNearlyAll * static_cast<double>(start.size()))
+      return mark;
   }
   return {};
 }
 
-void refuse_packed(std::string_view start) {
-  if (start.starts_with("PK\x03\x04") || start.starts_with("\xD0\xCF\x11\xE0")) {
-    throw input_error("", "this is a workbook or a zip archive, not text", "save it as CSV");
-  }
-  if (start.starts_with("\x1F\x8B")) {
-    throw input_error("", "this file is compressed", "pipe it in: zcat FILE | posctl COMMAND -");
-  }
-}
-
-}  // namespace
-
-LineBlocks::LineBlocks(std::istream& stream, std::size_t size) : stream_(stream), size_(size) {
-  if (size > limits::kLogBytes) {
-    throw input_error("",
-                      fmt::format("the log has {} bytes; the limit is {}", size, limits::kLogBytes),
-                      "cut out the part that matters");
-  }
-  if (size > kBlockBytes) estimate_lines();
-  read_into(text_);
-  refuse_packed(text_);
-  mark_ = wide_mark(text_);
-  if (!mark_.empty()) {
-    wide_ = text_.substr(text_.starts_with(mark_) ? mark_.size() : 0);
-    text_.clear();
-  } else if (text_.starts_with("\xEF\xBB\xBF")) {
-    text_.erase(0, 3);
-  }
-}
-
-/// From places all along the file, since the lines grow with the numbers in them.
-void LineBlocks::estimate_lines() {
-  constexpr std::size_t kPlaces = 16;
-  std::string sample(kBlockBytes / kPlaces, '\0');
-  std::size_t lines = 0;
-  for (std::size_t place = 0; place < kPlaces; ++place) {
-    stream_.seekg(
-        static_cast<std::streamoff>((size_ - sample.size()) / (2 * kPlaces) * (2 * place + 1)));
-    stream_.read(sample.data(), static_cast<std::streamsize>(sample.size()));
-    lines += std::max(std::ranges::count(sample, '\n'), std::ranges::count(sample, '\r'));
-  }
-  stream_.clear();
-  stream_.seekg(0);
-  expected_lines_ = lines * size_ / kBlockBytes;
-}
-
-void LineBlocks::read_into(std::string& bytes) {
-  const std::size_t before = bytes.size();
-  bytes.resize(before + kBlockBytes);
-  stream_.read(bytes.data() + before, kBlockBytes);
-  if (stream_.bad()) throw input_error("", "cannot read the file", "check the path and the disk");
-  const auto got = static_cast<std::size_t>(stream_.gcount());
-  bytes.resize(before + got);
-  bytes_read_ += got;
-  ended_ = got < kBlockBytes;
+LineBlocks::LineBlocks(Input& input)
+    : input_(input), expected_lines_(input.expected_lines()), mark_(wide_mark(input.start())) {
+  std::string& bytes = mark_.empty() ? text_ : wide_;
+  ended_ = !input.read_block(bytes);
+  const std::string_view mark = mark_.empty() ? "\xEF\xBB\xBF"sv : mark_;
+  if (bytes.starts_with(mark)) bytes.erase(0, mark.size());
 }
 
 void LineBlocks::fill() {
-  if (!ended_) read_into(mark_.empty() ? text_ : wide_);
+  if (!ended_) ended_ = !input_.read_block(mark_.empty() ? text_ : wide_);
   if (mark_.empty()) return;
   // Stop after a character that is neither a carriage return nor half of a surrogate pair.
   const std::size_t width = mark_.size();
@@ -125,11 +78,25 @@ std::string_view LineBlocks::next() {
     }
     given_ = text_.rfind('\n') + 1;
   } while (given_ == 0 && !ended_);
+  remove_escapes();
   return std::string_view(text_).substr(0, given_);
 }
 
-double LineBlocks::share_read() const {
-  return size_ == 0 ? 0 : static_cast<double>(bytes_read_) / static_cast<double>(size_);
+/// ECMA-48's control sequences: ESC [, digits and semicolons, and a letter.
+void LineBlocks::remove_escapes() {
+  std::size_t kept = text_.find('\x1B');
+  if (kept >= given_) return;
+  for (std::size_t at = kept; at < given_; ++at) {
+    const bool opens = text_[at] == '\x1B' && text_[at + 1] == '[';
+    const std::size_t last = opens ? text_.find_first_not_of("0123456789;?", at + 2) : at;
+    if (opens && is_letter(text_[last])) {
+      at = last;
+    } else {
+      text_[kept++] = text_[at];
+    }
+  }
+  text_.erase(kept, given_ - kept);
+  given_ = kept;
 }
 
 }  // namespace posctl::logs

@@ -1,36 +1,35 @@
 // The lines of a text stream of any size, a block at a time.
 #pragma once
 
-#include <istream>
 #include <string>
 #include <string_view>
 
+#include "measure/log/input.hpp"
+
 namespace posctl::logs {
+
+/// The byte-order mark of UTF-16 or UTF-32, if `start` is in one of them, with a mark or without.
+std::string_view wide_mark(std::string_view start);
 
 class LineBlocks {
  public:
-  /// `size` is that of a file in which the stream can seek, and 0 for a pipe. Throws an input
-  /// Error for a file beyond the limits, and for an archive or a workbook.
-  LineBlocks(std::istream& stream, std::size_t size);
+  explicit LineBlocks(Input& input);
 
   /// Whole lines, each ending in "\n" or "\r\n"; empty at the end. It is valid until the next call.
-  /// UTF-16 and UTF-32 become UTF-8, and other bytes stay as they are. Throws an input Error if
-  /// the stream fails or a line passes the limit.
+  /// UTF-16 and UTF-32 become UTF-8, a terminal's colours are removed, and other bytes stay as they
+  /// are. Throws an input Error if the stream fails or a line passes the limit.
   std::string_view next();
 
-  std::size_t expected_lines() const { return expected_lines_; }  ///< 0 for a pipe
-  double share_read() const;                                      ///< 0 for a pipe
+  std::size_t expected_lines() const { return expected_lines_; }  ///< 0 if it is not known
+  double share_read() const { return input_.share_read(); }
   bool last_line_unfinished() const { return unfinished_; }
 
  private:
-  void estimate_lines();
   void fill();
-  void read_into(std::string& bytes);
+  void remove_escapes();
 
-  std::istream& stream_;
-  std::size_t size_;
-  std::size_t bytes_read_ = 0;
-  std::size_t expected_lines_ = 0;
+  Input& input_;
+  std::size_t expected_lines_;
   std::string mark_;  // the byte-order mark of a wide encoding, or empty
   std::string wide_;  // bytes still to be decoded
   std::string text_;

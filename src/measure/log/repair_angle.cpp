@@ -37,15 +37,11 @@ class AngleRepair {
         counts_(source.counts),
         turn_(kTwoPi / std::abs(source.scale)),
         usual_time_(quantile(sample_steps(table, time_), 0.5)),
-        steps_(sample_steps(table, column_)) {
+        steps_(sample_steps(table, column_)),
+        values_(range_of(table, column_)) {
     constexpr double kRounding = 1e-9;
     if (std::abs(turn_ - std::round(turn_)) < kRounding * turn_) turn_ = std::round(turn_);
     std::erase(steps_, 0.0);
-    for (std::size_t row = 0; row < column_.size(); ++row) {
-      const double value = column_[row];
-      if ((value >= values_.min && value <= values_.max) || table.gone(row)) continue;
-      values_ = {std::min(values_.min, value), std::max(values_.max, value)};
-    }
   }
 
   /// Whether the column could be increments: whole numbers within half a turn of zero that add up
@@ -175,7 +171,6 @@ class AngleRepair {
     });
     if (jumps.empty() || jumps.size() > kMostResets) return;
     log_.restarts.insert(log_.restarts.end(), jumps.begin(), jumps.end());
-    std::ranges::sort(log_.restarts);
     log_.notes.push_back(
         fmt::format("The {} jumps {} time(s), first at line {}. Its zero may differ from there on.",
                     name_, jumps.size(), table_.line_of(jumps[0])));
@@ -289,19 +284,21 @@ class AngleRepair {
   double turn_;
   double usual_time_;
   Vector steps_;  // a sample of those that are not zero, as logged
-  Range values_{kInfinity, -kInfinity};
+  Range values_;
 };
 
 }  // namespace
 
 void repair_angle(Table& table, Role role, const Source& source, const LogOptions& options,
                   Log& log) {
+  std::ranges::sort(log.restarts);
   AngleRepair column(table, role, source, log);
   // --angle-is and --wraps-at speak of the angle alone.
   const bool own = role == Role::angle;
   const std::optional<double> wraps_at = own ? options.wraps_at : std::nullopt;
-  const bool guess = own && !options.increments && !wraps_at;
-  bool increments = own && options.increments.value_or(guess && names_increments(source.name));
+  const bool guess = own && !options.angle_is && !wraps_at;
+  bool increments =
+      guess ? names_increments(source.name) : own && options.angle_is == AngleIs::increments;
   if (guess && !increments && options.reference.empty() && column.could_be_increments()) {
     increments = !column.sweeps();
     if (!increments) {

@@ -49,10 +49,10 @@ class TimeRepair {
           clock_ ? "The clock passes its last hour or minute, and is counted on."
                  : fmt::format("The timer wraps at {}, and is counted on.", modulus_));
     }
-    if (!log_.restarts.empty()) {
+    if (restarts_ > 0) {
       log_.notes.push_back(
           fmt::format("The time starts again {} time(s). Each part is put after the one before it.",
-                      log_.restarts.size()));
+                      restarts_));
     }
   }
 
@@ -115,6 +115,7 @@ class TimeRepair {
     if (repeats(row, last)) return drop("repeat an earlier row");
     if (!starts_again(row, time_[last])) return drop("have a time out of order");
     offset_ += step_ - advance;
+    ++restarts_;
     log_.restarts.push_back(row);
     return true;
   }
@@ -127,6 +128,7 @@ class TimeRepair {
   bool coarse_;
   double offset_ = 0;
   double modulus_ = 0;
+  int restarts_ = 0;
 };
 
 /// Spaces the rows evenly between the holes. The last tick of each part is only partly filled, so
@@ -156,6 +158,7 @@ void spread_evenly(Table& table, double tick) {
 /// Whether rows that differ often share a time: the clock is slower than the rows.
 bool is_coarse(const Table& table) {
   constexpr std::size_t kSample = 20000;
+  constexpr std::size_t kRowsToShared = 20;  // a rarer one is a fault, and is dropped
   const Vector& time = table.values.of(Role::time);
   std::size_t shared = 0;
   std::size_t changes = 0;
@@ -170,7 +173,7 @@ bool is_coarse(const Table& table) {
     ++changes;
     shared += time[row] == time[row - 1] ? 1 : 0;
   }
-  return 20 * shared > changes;
+  return kRowsToShared * shared > changes;
 }
 
 }  // namespace
@@ -178,7 +181,9 @@ bool is_coarse(const Table& table) {
 void repair_time(Table& table, bool clock, Log& log) {
   Vector steps = sample_steps(table, table.values.of(Role::time));
   std::erase(steps, 0.0);
-  if (steps.empty() || (quantile(steps, 0.3) < 0 && quantile(steps, 0.7) > 0)) {
+  constexpr double kMostAgainst = 0.3;  // of the steps may go the other way
+  if (steps.empty() ||
+      (quantile(steps, kMostAgainst) < 0 && quantile(steps, 1 - kMostAgainst) > 0)) {
     throw input_error("--time", "the time does not advance from row to row",
                       "check the column; give the times between rows as --interval, or use --rate");
   }
@@ -193,40 +198,6 @@ void repair_time(Table& table, bool clock, Log& log) {
     spread_evenly(table, std::abs(step));
     log.notes.emplace_back(
         "Several rows share each time, so the rows are taken to be evenly spaced.");
-  }
-}
-
-void sum_intervals(Table& table, bool edges, Log& log) {
-  Vector& interval = table.values.of(Role::interval);
-  for (std::size_t row = 0; row < interval.size(); ++row) {
-    if (!table.gone(row) && interval[row] <= 0)
-      table.drop(row, "have an interval that is not positive");
-  }
-  Vector& angle = table.values.of(Role::angle);
-  double time = 0;
-  double before = 0;  // the last interval for one edge
-  std::size_t missing = 0;
-  for (std::size_t row = 0; row < interval.size(); ++row) {
-    const double span = table.gone(row) ? before : interval[row];
-    if (table.gone(row)) log.gaps.push_back(row);
-    // A shaft cannot lose half its speed for one edge and have it back at the next.
-    double passed = 1;
-    if (edges && before > 0 && row + 1 < interval.size() &&
-        std::abs(interval[row + 1] / before - 1) < 0.25) {
-      const double ratio = 2 * span / (before + interval[row + 1]);
-      if (ratio > 1.7 && ratio < kGapSteps) passed = std::round(ratio);
-    }
-    missing += static_cast<std::size_t>(passed) - 1;
-    if (edges) angle.push_back(passed + (row > 0 ? angle.back() : 0));
-    before = span / passed;
-    interval[row] = time += span;
-  }
-  table.values.of(Role::time).swap(interval);
-  if (missing > 0) {
-    log.notes.push_back(
-        fmt::format("{} edges are missing, as on a wheel with a gap. They are counted, so "
-                    "--counts-per-rev must include them.",
-                    missing));
   }
 }
 

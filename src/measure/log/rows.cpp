@@ -1,13 +1,11 @@
 // From the lines of a log to a Table.
 
 #include <fast_float/fast_float.h>
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
 #include <cmath>
 
-#include "core/error.hpp"
 #include "core/limits.hpp"
 #include "core/typed_text.hpp"
 #include "measure/log/table.hpp"
@@ -15,16 +13,8 @@
 namespace posctl::logs {
 namespace {
 
-constexpr const char* kMissing = "hold NaN or an empty cell";
 constexpr const char* kCutOff = "are cut off or run together";
 constexpr const char* kText = "hold text where a number belongs";
-constexpr double kLargest = 1e30;  // beyond it a value is a marker, such as FLT_MAX
-
-void refuse_rows(std::string_view how_many) {
-  throw input_error("",
-                    fmt::format("the log has {} rows; the limit is {}", how_many, limits::kLogRows),
-                    "cut out the part that matters");
-}
 
 /// The whole part of the first stamp, if a double would lose digits of it.
 std::int64_t origin_of(const Heading& time) {
@@ -48,8 +38,8 @@ class RowReader {
       if (role == static_cast<int>(Role::time))
         table.time_origin = origin_of(layout.columns[source->column]);
     }
-    plain_ = !layout.labelled && !layout.monitor_time && table.time_origin == 0 &&
-             std::ranges::all_of(wanted_, [&](const Wanted& one) {
+    plain_ = !layout.labelled && !layout.prefixed && !layout.monitor_time &&
+             table.time_origin == 0 && std::ranges::all_of(wanted_, [&](const Wanted& one) {
                return one.column < layout.width && !layout.columns[one.column].clock;
              });
   }
@@ -88,7 +78,7 @@ class RowReader {
       while (*at == ' ') ++at;
       if (const int role = role_at_[column]; role >= 0) {
         const auto read = fast_float::from_chars_advanced(at, end, row_[role], format);
-        if (read.ec != std::errc{} || !(std::abs(row_[role]) < kLargest)) return false;
+        if (read.ec != std::errc{} || !is_reading(row_[role])) return false;
         at = read.ptr;
       } else {
         const char* const start = at;
@@ -104,7 +94,8 @@ class RowReader {
   }
 
   void read_line(std::string_view line) {
-    const std::optional<double> monitor = take_monitor_time(line);
+    std::optional<double> monitor = take_monitor_time(line);
+    if (layout_.prefixed) take_logger_prefix(line, monitor);
     if (trimmed(line).empty() || comment_text(line)) return;
     if (layout_.labelled) return read_labelled(line, monitor);
     split(line, layout_.separator, cells_);
@@ -134,7 +125,7 @@ class RowReader {
                                               ? clock_time(cell)
                                               : cell_number(cell, layout_.decimal_mark, origin);
       if (!value) return kText;
-      if (!(std::abs(*value) < kLargest)) return kMissing;
+      if (!is_reading(*value)) return kMissing;
       row_[role] = *value;
     }
     return nullptr;
@@ -145,12 +136,12 @@ class RowReader {
     texts_.resize(layout_.columns.size());
     bool known = false;
     for (const Labelled& pair : pairs_) {
-      const auto heading = std::ranges::find(layout_.columns, pair.name, &Heading::name);
+      const auto heading = std::ranges::find(layout_.columns, pair.name, &Heading::label);
       if (heading == layout_.columns.end()) continue;
       const auto column = static_cast<std::size_t>(heading - layout_.columns.begin());
       if (labels_seen_ > 0 && (texts_[column] || (layout_.spans_lines && column == 0)))
         end_labelled_row();
-      if (labels_seen_++ == 0) monitor_ = monitor;
+      if (labels_seen_++ == 0) monitor_ = pair.stamp ? pair.stamp : monitor;
       texts_[column] = pair.value;
       known = true;
     }
@@ -208,12 +199,11 @@ Table read_table(LineBlocks& blocks, std::string_view first_block, const Layout&
                  const Sources& sources, const LogProgress& progress) {
   const std::size_t expected = blocks.expected_lines() / (layout.spans_lines ? layout.width : 1);
   const std::size_t leeway = expected / 16;  // for the error of that estimate
-  if (expected - leeway > limits::kLogRows) refuse_rows(fmt::format("about {}", expected));
+  if (expected - leeway > limits::kLogRows) check_rows(expected, "about ");
   RowReader reader(layout, sources, expected + leeway);
   for (std::string_view block = first_block; !block.empty(); block = blocks.next()) {
     reader.read(block);
-    if (reader.table.rows() > limits::kLogRows)
-      refuse_rows(fmt::format("at least {}", reader.table.rows()));
+    check_rows(reader.table.rows(), "at least ");
     if (progress) progress("reading", blocks.share_read());
   }
   reader.finish();

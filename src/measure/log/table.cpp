@@ -1,8 +1,19 @@
 #include "measure/log/table.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
+#include "core/limits.hpp"
+
 namespace posctl::logs {
+
+void check_rows(std::size_t rows, std::string_view roughly) {
+  if (rows <= limits::kLogRows) return;
+  throw input_error(
+      "", fmt::format("the log has {}{} rows; the limit is {}", roughly, rows, limits::kLogRows),
+      "cut out the part that matters");
+}
 
 void Table::end_row(std::size_t line, const char* fault) {
   if (gone_.empty() || line != last_line_ + 1) line_of_row_.emplace_back(rows(), line);
@@ -70,6 +81,15 @@ double quantile(Vector values, double share) {
       values.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size() - 1));
   std::nth_element(values.begin(), at, values.end());
   return *at;
+}
+
+Range range_of(const Table& table, const Vector& column) {
+  Range range{kInfinity, -kInfinity};
+  for (std::size_t row = 0; row < column.size(); ++row) {
+    if ((column[row] >= range.min && column[row] <= range.max) || table.gone(row)) continue;
+    range = {std::min(range.min, column[row]), std::max(range.max, column[row])};
+  }
+  return range;
 }
 
 Vector sample_steps(const Table& table, const Vector& column) {

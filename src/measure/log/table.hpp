@@ -1,10 +1,21 @@
 // The chosen columns of a log, as logged, and the account of the rows that are dropped.
 #pragma once
 
+#include <cmath>
+
 #include "measure/log/columns.hpp"
 #include "measure/log/lines.hpp"
 
 namespace posctl::logs {
+
+constexpr std::size_t kLeastRows = 8;
+
+/// A value this large is a marker of a missing one, as FLT_MAX is.
+inline bool is_reading(double value) { return std::abs(value) < 1e30; }
+constexpr const char* kMissing = "hold NaN or an empty cell";
+
+/// Throws an input Error past the limit. `roughly` is "about ", "at least " or empty.
+void check_rows(std::size_t rows, std::string_view roughly);
 
 /// A row that is dropped keeps its place until compact(): with a fixed rate or
 /// with increments it still stands for a step.
@@ -51,6 +62,9 @@ Table read_table(LineBlocks& blocks, std::string_view first_block, const Layout&
 
 /// The value that `share` of `values` lie below; 0 if there are none.
 double quantile(Vector values, double share);
+
+/// Of the rows that are kept.
+Range range_of(const Table& table, const Vector& column);
 
 /// Some thousand of the differences from one kept row to the next, from all of the log.
 Vector sample_steps(const Table& table, const Vector& column);
