@@ -114,7 +114,7 @@ Command spectrum_command() {
         "Allow for ripple that could hide in the noise up to this order"},
        {"-o,--output", &job->page, "FILE", "Write the waveform and the spectrum as one HTML file"},
        {"--svg", &job->svg, "FILE", "Write the waveform at the first speed as SVG"},
-       {"--csv", &job->csv, "FILE", "Write the orders as CSV"},
+       {"--csv", &job->csv, "FILE", "Write the orders, or the ripple of sweeps, as CSV"},
        {"--junit", &job->junit, "FILE", "Write the checks as JUnit XML"}});
   return {"spectrum", "Measure the speed ripple in a log by order, or compare before and after",
           options, "posctl spectrum log.csv --counts-per-rev 4096 -o ripple.html",

@@ -11,8 +11,7 @@ namespace posctl {
 /// An order's peak, or the ripple's RMS, in one of the two logs.
 struct Level {
   double amplitude = 0;  ///< rad/s
-  bool bound =
-      false;  ///< Some or all is lost in the noise there, and this is the most that it can be.
+  bool bound = false;    ///< Some or all is lost in noise, and this is the most that it can be.
 };
 
 struct OrderChange {
@@ -23,6 +22,18 @@ struct OrderChange {
   double reduction_db() const { return 20 * std::log10(before.amplitude / after.amplitude); }
 };
 
+/// Of the ripple that stood clear before: its RMS then and after, in rad/s.
+struct Fall {
+  Measurement before;
+  Measurement after;
+
+  /// There is no figure, and no most, if it is lost in the noise after.
+  bool bound() const { return after.least == 0; }
+  double db() const { return 20 * std::log10(before.value / after.value); }
+  double least_db() const { return 20 * std::log10(before.least / after.most); }
+  double most_db() const { return 20 * std::log10(before.most / after.least); }
+};
+
 struct SpeedChange {
   std::size_t before = 0;  ///< indices into the two Spectrum::speeds
   std::size_t after = 0;
@@ -31,6 +42,7 @@ struct SpeedChange {
   Level deviation_after;
   double least_reduction_db = 0;    ///< from the least before to the most after
   std::vector<OrderChange> orders;  ///< those that either lists and both can show, rising
+  std::optional<Fall> fall;         ///< if anything stood clear before
 
   double reduction_db() const {
     return 20 * std::log10(deviation_before.amplitude / deviation_after.amplitude);
@@ -58,10 +70,10 @@ struct RippleStudy {
 };
 
 /// Pairs each speed of `before` with the nearest of `spectrum` that is within a quarter of it, and
-/// throws an input Error if there is no such pair.
+/// with each part of that. Throws an input Error if there is no such pair.
 ///
 /// There is a check for each limit at each speed, of the worst that the logs allow. What cannot be
-/// judged fails: a log whose time is in doubt, and a speed of before that after lacks.
+/// judged fails: a log with bad timing, and a speed of before that after lacks.
 RippleStudy study_ripple(std::optional<Spectrum> before, Spectrum spectrum,
                          const RippleLimits& limits);
 

@@ -5,8 +5,10 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
-#include "measure/log/table.hpp"
+#include "measure/spectrum/change_point.hpp"
+#include "measure/spectrum/diagnoses.hpp"
 #include "measure/spectrum/merge.hpp"
+#include "measure/spectrum/sweeps.hpp"
 #include "measure/timing.hpp"
 
 namespace posctl {
@@ -14,12 +16,6 @@ namespace {
 
 using orders::Rows;
 using orders::StretchSpectrum;
-
-Error refusal(const Log& log, const std::string& message, std::string remedy) {
-  Error error = input_error("", message, std::move(remedy));
-  error.file = log.file;
-  return error;
-}
 
 /// A logged speed is as a rule that of the step before its row.
 Vector integrated(const Log& log) {
@@ -40,9 +36,9 @@ void add_overview(const Rows& rows, Spectrum& spectrum) {
   }
 }
 
-/// Where the time stamps are in doubt, an order is believed only as far as it is the same with them
-/// and with evenly spaced rows.
-void doubt_the_stamps(const Rows& rows, StretchSpectrum& stretch) {
+/// Where the angle does not follow the time stamps, an order is believed only as far as it is the
+/// same with them and with evenly spaced rows.
+void allow_for_timing(const Rows& rows, StretchSpectrum& stretch) {
   Vector even(rows.size());
   for (std::size_t row = 0; row < even.size(); ++row) {
     even[row] = std::lerp(rows.time.front(), rows.time.back(),
@@ -52,50 +48,146 @@ void doubt_the_stamps(const Rows& rows, StretchSpectrum& stretch) {
       orders::analyse_stretch({even, rows.angle, {}, false, rows.count_angle}, [](double) {});
   stretch.whole.resize(std::min(stretch.whole.size(), other.whole.size()));
   for (std::size_t i = 0; i < stretch.whole.size(); ++i) {
-    stretch.whole[i].artefact += 2 * std::abs(stretch.whole[i].value - other.whole[i].value);
+    const double error = 2 * std::abs(stretch.whole[i].value - other.whole[i].value);
+    stretch.whole[i].artefact += error;
+    stretch.whole[i].masked += error;
   }
   for (const orders::Estimate& one : stretch.non_synchronous)
     stretch.unexplained += std::norm(one.value) / 2;
   stretch.non_synchronous.clear();
 }
 
-/// A wrong unit, or a gear between the two sensors, shows as two mean speeds.
-void compare_speeds(const Rows& rows, std::vector<std::string>& warnings) {
-  constexpr double kTolerance = 0.05;
-  double travel = 0;
-  for (std::size_t row = 1; row < rows.size(); ++row)
-    travel += rows.speed[row] * (rows.time[row] - rows.time[row - 1]);
-  if (std::abs(travel / rows.travel() - 1) <= kTolerance) return;
-  warnings.push_back(
-      fmt::format("The speed column averages {} rad/s where the angle and the time give {} rad/s. "
-                  "Check the three units: the amplitudes are those of the speed column.",
-                  figure(travel / rows.duration()), figure(rows.mean_speed())));
+/// The rows between restarts. The zero of the angle holds within each.
+std::vector<Rows> between_restarts(const Log& log, const Rows& rows) {
+  std::vector<Rows> parts;
+  double from = rows.time.front();
+  const auto add = [&](double to) {
+    if (to > from) parts.push_back(rows.during({from, to}));
+  };
+  for (const std::size_t row : log.restarts) {
+    add(std::min(log.time[row - 1], rows.time.back()));
+    from = std::max(from, log.time[row]);
+  }
+  add(rows.time.back());
+  return parts;
 }
 
-Error nothing_steady(const Log& log, const Rows& rows) {
-  const auto [low, high] = std::ranges::minmax(rows.angle);
-  const double turns = (high - low) / kTwoPi;
-  Vector steps;
-  for (std::size_t row = 1; row < rows.size(); row += rows.size() / 10000 + 1) {
-    steps.push_back(std::abs(rows.angle[row] - rows.angle[row - 1]));
+/// Turns the rows of a log into the speeds of a Spectrum.
+class Analysis {
+ public:
+  Analysis(const Log& log, const Rows& rows, const LogProgress& progress, Spectrum& result)
+      : log_(log),
+        rows_(rows),
+        progress_(progress),
+        result_(result),
+        parts_(between_restarts(log, rows)) {
+    for (const std::size_t row : log.gaps) gaps_.push_back(log.time[row]);
   }
-  if (const double step = logs::quantile(steps, 0.8); step > kPi / 2) {
-    return refusal(
-        log,
-        fmt::format("the shaft moves {} turns from one row to the next, so no order can be seen",
-                    figure(step / kTwoPi, 3)),
-        "check the units; or log faster or turn more slowly, for over two rows to a cycle of the "
-        "highest order");
+
+  void run() {
+    track_orders();
+    if (result_.speeds.empty() && !log_.angle.empty()) follow_sweeps();
+    if (result_.speeds.empty()) throw orders::nothing_steady(log_, rows_);
+    std::ranges::stable_sort(result_.speeds, std::greater<>(), &SpeedSpectrum::duration);
+    if (parts_.size() > 1 && result_.speeds.size() > 1) {
+      result_.warnings.emplace_back(
+          "The log restarts, so the angles and phases of its sections may count from different "
+          "zeros.");
+    }
+    result_.bad_timing = timing_noise_ > 0;
+    if (!result_.bad_timing) return;
+    result_.warnings.insert(
+        result_.warnings.begin(),
+        fmt::format(
+            "The angle and the time disagree: the rows are unevenly spaced, but the angle's steps "
+            "do "
+            "not follow. That puts {} rad/s of false ripple into the speed, and any order that it "
+            "could explain is left out. Log the time at which the angle is read, or add --speed, "
+            "or "
+            "use --rate if the angle is read at an even rate.",
+            figure(timing_noise_, 3)));
   }
-  const std::string gaps = log.gaps.empty() ? "" : fmt::format(", with {} gaps", log.gaps.size());
-  return refusal(
-      log,
-      fmt::format("no speed is held for over {} turns on end; the shaft covers {} turns in {} s{}",
-                  orders::kLeastTurns, figure(turns, 3), figure(rows.duration(), 3), gaps),
-      "check the units; or hold a speed for at least 3 turns, and better 10");
-}
+
+ private:
+  std::size_t first_row(const Rows& part) const { return part.time.data() - log_.time.data(); }
+
+  bool notes_bad_timing(const Rows& part) {
+    if (!log_.speed.empty()) return false;
+    const std::optional<double> noise =
+        time_disagreement(log_, first_row(part), first_row(part) + part.size());
+    timing_noise_ = std::max(timing_noise_, noise.value_or(0) * std::abs(part.mean_speed()));
+    return noise.has_value();
+  }
+
+  /// Adds the stretch; or where its ripple changes, its parts.
+  void add_stretch(const Rows& part, int cuts_left) {
+    StretchSpectrum stretch = orders::analyse_stretch(part, [&](double share) {
+      if (!progress_) return;
+      progress_("analysing", (static_cast<double>(first_row(part) - first_row(rows_)) +
+                              share * static_cast<double>(part.size())) /
+                                 static_cast<double>(rows_.size()));
+    });
+    if (notes_bad_timing(part)) allow_for_timing(part, stretch);
+    if (stretch.whole.empty()) return;
+    const std::size_t known = stretches_.size();
+    for (const Range& times : cuts_left > 0 ? orders::parts_of(stretch) : std::vector<Range>{}) {
+      if (const Rows piece = part.during(times); piece.size() > 2)
+        add_stretch(piece, cuts_left - 1);
+    }
+    if (stretches_.size() > known) return;
+    stretch.zero = static_cast<int>(std::ranges::upper_bound(log_.restarts, first_row(part)) -
+                                    log_.restarts.begin());
+    for (orders::Block& block : stretch.blocks) block.whole = {};  // no longer needed
+    stretches_.push_back(std::move(stretch));
+  }
+
+  void track_orders() {
+    constexpr int kMostCuts = 3;  // one within another; each analyses the rows again
+    const orders::SteadyStretches steady = orders::find_steady(parts_, gaps_);
+    for (const Rows& part : steady.stretches) add_stretch(part, kMostCuts);
+    if (stretches_.empty()) return;
+    if (steady.drifting) {
+      result_.warnings.emplace_back(
+          "The speed is hardly ever steady, so stretches in which it drifts by up to 20 % are "
+          "used. "
+          "The drift counts as ripple that does not repeat.");
+    }
+    if (!log_.speed.empty() && !log_.angle.empty())
+      orders::compare_speeds(std::ranges::max(steady.stretches, {}, &Rows::size), result_.warnings);
+    result_.speeds =
+        orders::merge_by_speed(std::move(stretches_), rows_.count_angle / 2, result_.warnings);
+  }
+
+  void follow_sweeps() {
+    for (const Rows& part : parts_) {
+      for (const orders::PassGroup& group : orders::find_passes(part, gaps_)) {
+        result_.speeds.push_back(
+            orders::analyse_sweeps(group, log_.speed.empty(), result_.warnings));
+        const Rows pass = part.during(group.passes[0].time);
+        notes_bad_timing(pass);
+        if (!log_.speed.empty() && result_.speeds.size() == 1)
+          orders::compare_speeds(pass, result_.warnings);
+      }
+    }
+  }
+
+  const Log& log_;
+  const Rows& rows_;
+  const LogProgress& progress_;
+  Spectrum& result_;
+  std::vector<Rows> parts_;
+  Vector gaps_;  // s
+  std::vector<StretchSpectrum> stretches_;
+  double timing_noise_ = 0;  // rad/s
+};
 
 }  // namespace
+
+std::string SpeedSpectrum::name() const {
+  if (!shares_speed) return rpm(mean_speed);
+  return fmt::format("{} from {:.2f} to {:.2f} s", rpm(mean_speed), stretches.front().min,
+                     stretches.back().max);
+}
 
 Spectrum order_spectrum(const Log& log, Range window, const LogProgress& progress) {
   Spectrum result;
@@ -113,70 +205,31 @@ Spectrum order_spectrum(const Log& log, Range window, const LogProgress& progres
                 log.columns,
                 log.dropped,
                 log.notes};
+  result.rows = log.rows();
+  result.warnings = log.warnings;
   const Vector summed = log.angle.empty() ? integrated(log) : Vector{};
   if (log.angle.empty()) {
     result.warnings.emplace_back(
         "The log has no angle, so the speed is summed for one. The phases then mean nothing, and "
         "an error in the speed's scale shifts every order.");
   }
-  const auto first = static_cast<std::size_t>(
-      std::ranges::lower_bound(log.time, log.moment(window.min)) - log.time.begin());
-  const auto end = static_cast<std::size_t>(
-      std::ranges::upper_bound(log.time, log.moment(window.max)) - log.time.begin());
-  if (end < first + 2) {
-    throw refusal(
+  const double count_angle = log.counts_per_rev && !log.at_edges ? kTwoPi / *log.counts_per_rev : 0;
+  const Range times{log.moment(window.min), log.moment(window.max)};
+  const Rows all{log.time, log.angle.empty() ? summed : log.angle, log.speed, log.at_edges,
+                 count_angle};
+  const Rows rows = times.min < times.max ? all.during(times) : Rows{};
+  if (rows.size() < 2) {
+    throw orders::refusal(
         log,
         fmt::format("a stretch that was asked for has no rows; the log runs from {} to {} s",
                     figure(log.time.front(), 7), figure(log.time.back(), 7)),
         "give times as the log counts them");
   }
-  const double count_angle = log.counts_per_rev && !log.at_edges ? kTwoPi / *log.counts_per_rev : 0;
-  const Rows rows =
-      Rows{log.time, log.angle.empty() ? summed : log.angle, log.speed, log.at_edges, count_angle}
-          .part(first, end);
-  result.rows = log.rows();
   add_overview(rows, result);
-
-  Vector gaps;
-  for (const std::size_t row : log.gaps) gaps.push_back(log.time[row]);
-  const orders::SteadyStretches steady = orders::find_steady(rows, gaps);
-  std::vector<StretchSpectrum> stretches;
-  double disagreement = 0;
-  for (const Rows& part : steady.stretches) {
-    const auto start = static_cast<std::size_t>(part.time.data() - log.time.data());
-    StretchSpectrum stretch = orders::analyse_stretch(part, [&](double share) {
-      if (progress)
-        progress("analysing",
-                 (static_cast<double>(start - first) + share * static_cast<double>(part.size())) /
-                     static_cast<double>(rows.size()));
-    });
-    if (const auto noise =
-            log.speed.empty() ? time_disagreement(log, start, start + part.size()) : std::nullopt) {
-      disagreement = std::max(disagreement, *noise * std::abs(stretch.speed));
-      doubt_the_stamps(part, stretch);
-    }
-    if (!stretch.whole.empty()) stretches.push_back(std::move(stretch));
-  }
-  if (stretches.empty()) throw nothing_steady(log, rows);
-
-  result.timing_doubtful = disagreement > 0;
-  if (result.timing_doubtful) {
-    result.warnings.push_back(fmt::format(
-        "The angle and the time disagree: the rows are unevenly spaced, but the angle's steps do "
-        "not follow. That puts {} rad/s of false ripple into the speed, and any order that it "
-        "could explain is left out. Log the time at which the angle is read, or add --speed, or "
-        "use --rate if the angle is read at an even rate.",
-        figure(disagreement, 3)));
-  }
-  if (steady.drifting) {
-    result.warnings.emplace_back(
-        "The speed is hardly ever steady, so stretches in which it drifts by up to 20 % are used. "
-        "The drift counts as ripple that does not repeat.");
-  }
-  if (!log.speed.empty() && !log.angle.empty())
-    compare_speeds(std::ranges::max(steady.stretches, {}, &Rows::size), result.warnings);
-
-  result.speeds = orders::merge_by_speed(std::move(stretches), count_angle / 2, result.warnings);
+  Analysis(log, rows, progress, result).run();
+  orders::mark_parts(result);
+  if (log.counts_per_rev)
+    orders::check_counts(result.speeds[0], *log.counts_per_rev, result.warnings);
   return result;
 }
 

@@ -1,4 +1,4 @@
-// The ripple of a logged speed, by order. docs/logs.md tells how it is found.
+// The ripple of a logged speed, by order. docs/spectrum.md tells how it is found.
 //
 //   speed(angle) = mean + sum of amplitude sin(order angle + phase) + what does not repeat
 //
@@ -17,6 +17,7 @@ struct OrderLine {
   double amplitude = 0;    ///< peak, rad/s
   double phase = 0;        ///< rad, from -pi to pi
   double uncertainty = 0;  ///< of the amplitude, at 95 %. Over the amplitude, that of the phase.
+  double order_error = 0;  ///< of one that is not whole
 
   bool whole() const { return order == std::round(order); }
 };
@@ -33,7 +34,31 @@ struct Tone {
   double amplitude = 0;  ///< peak, rad/s
 };
 
-/// All the steady stretches at one speed.
+/// A size, and its 95 % interval. `least` is 0 if it is lost in the noise.
+struct Measurement {
+  double value = 0;
+  double least = 0;
+  double most = 0;
+};
+
+/// One cosine over the angles of a sweep. Sizes are RMS, in rad/s.
+struct SweepTerm {
+  double order = 0;     ///< its cycles in a turn; no order of the drive
+  double mean = 0;      ///< over the passes
+  double scatter = 0;   ///< the variance from pass to pass
+  double noise = 0;     ///< the variance of the mean
+  double artefact = 0;  ///< what rounding could put into the mean
+  bool clear = false;
+};
+
+/// Passes to and fro, in too little travel for orders.
+struct Sweeps {
+  Range angles;  ///< rad, as logged: the part of the travel that is analysed
+  std::vector<SweepTerm> terms;
+  double finest_order = 0;  ///< of the last term that stands clear; 0 if none does
+};
+
+/// The steady stretches, or the passes of a sweep, that have one speed and one ripple.
 struct SpeedSpectrum {
   double mean_speed = 0;         ///< rad/s, with its sign
   std::vector<Range> stretches;  ///< s
@@ -50,11 +75,25 @@ struct SpeedSpectrum {
   std::vector<WholeOrder> whole;  ///< from 1 to highest_order, listed or not
   /// The sum of the whole ones of `orders`, at even steps of a turn from angle 0. Each is as large
   /// as the rows show it: restoring what they lose of high orders would ring at a sharp dip.
+  /// With `sweeps`, the ripple up to its finest order, in even cells of its angles.
   Vector waveform;
+  std::optional<Sweeps> sweeps;  ///< There are then no orders, and each stretch is a pass.
+  bool shares_speed = false;     ///< Another part of the log has this speed, and is kept apart.
 
   /// Set by study_ripple: `deviation` with what could hide in the noise, up to `bounded_to_order`.
   double deviation_at_most = 0;
   int bounded_to_order = 0;
+
+  /// "200 rpm", with its times if it shares that speed.
+  std::string name() const;
+  /// Of a point of `waveform`, rad.
+  double waveform_angle(int point) const {
+    const double points = count(waveform);
+    return sweeps ? std::lerp(sweeps->angles.min, sweeps->angles.max, (point + 0.5) / points)
+                  : kTwoPi * point / points;
+  }
+  /// Whether anything that repeats with angle stands out of the noise.
+  bool shows_ripple() const { return sweeps ? sweeps->finest_order > 0 : !orders.empty(); }
 };
 
 struct Spectrum {
@@ -62,13 +101,13 @@ struct Spectrum {
   std::size_t rows = 0;
   std::vector<SpeedSpectrum> speeds;  ///< at least one; the one held longest comes first
   std::vector<std::string> warnings;
-  bool timing_doubtful = false;  ///< The deviation is then mostly the error of the time stamps.
-  Vector overview_time;          ///< s; with overview_speed, the whole log in a few hundred points
+  bool bad_timing = false;  ///< The deviation is then mostly the error of the time stamps.
+  Vector overview_time;     ///< s; with overview_speed, the whole log in a few hundred points
   Vector overview_speed;
 };
 
 /// Of the rows within `window`, in s as the log counts them. Throws an input Error if no speed is
-/// held for two turns, or if a turn has too few rows to show order 1.
+/// held for two turns or swept twice, or if a turn has too few rows to show order 1.
 Spectrum order_spectrum(const Log& log, Range window = {-kInfinity, kInfinity},
                         const LogProgress& progress = {});
 

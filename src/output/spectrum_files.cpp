@@ -42,6 +42,21 @@ Json speed_json(const SpeedSpectrum& speed) {
   json["tones"] = list_of(speed.tones, [](const Tone& tone) {
     return Json{{"frequency", tone.frequency}, {"amplitude", tone.amplitude}};
   });
+  if (const std::optional<Sweeps>& sweeps = speed.sweeps) {
+    json["sweeps"] = {{"from", sweeps->angles.min},
+                      {"to", sweeps->angles.max},
+                      {"finest_order", sweeps->finest_order},
+                      {"ripple", speed.waveform}};
+  }
+  return json;
+}
+
+Json fall_json(const Fall& fall) {
+  Json json{{"before", fall.before.value},
+            {"after_at_most", fall.after.most},
+            {"least_db", fall.least_db()}};
+  if (!fall.bound())
+    json.update({{"after", fall.after.value}, {"db", fall.db()}, {"most_db", fall.most_db()}});
   return json;
 }
 
@@ -54,12 +69,24 @@ Json change_json(const RippleStudy& study, const Spectrum& before, const SpeedCh
   json["before_is_bound"] = change.deviation_before.bound;
   json["after_is_bound"] = change.deviation_after.bound;
   json["reduction_db"] = change.reduction_db();
+  if (change.fall) json["fall"] = fall_json(*change.fall);
   json["orders"] = list_of(change.orders, [](const OrderChange& one) {
     return Json{{"order", order_json(one.order)},      {"before", one.before.amplitude},
                 {"after", one.after.amplitude},        {"reduction_db", one.reduction_db()},
                 {"before_is_bound", one.before.bound}, {"after_is_bound", one.after.bound}};
   });
   return json;
+}
+
+std::string sweeps_csv(const Spectrum& spectrum, std::string_view side) {
+  std::string text;
+  for (const SpeedSpectrum& speed : spectrum.speeds) {
+    for (int cell = 0; cell < count(speed.waveform); ++cell) {
+      text += fmt::format("{}{},{},{}\n", side, speed.mean_speed, speed.waveform_angle(cell),
+                          speed.waveform[cell]);
+    }
+  }
+  return text;
 }
 
 }  // namespace
@@ -99,6 +126,11 @@ std::string spectrum_json(const RippleStudy& study) {
 }
 
 std::string spectrum_csv(const RippleStudy& study) {
+  if (study.spectrum.speeds[0].sweeps) {
+    if (!study.before) return "speed,angle,ripple\n" + sweeps_csv(study.spectrum, "");
+    return "log,speed,angle,ripple\n" + sweeps_csv(*study.before, "before,") +
+           sweeps_csv(study.spectrum, "after,");
+  }
   std::string text = study.before
                          ? "speed,order,before,after,reduction_db,before_is_bound,after_is_bound\n"
                          : "speed,order,amplitude,phase,uncertainty\n";

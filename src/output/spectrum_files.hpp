@@ -11,7 +11,8 @@ Json log_json(const Log& log);
 
 std::string spectrum_json(const RippleStudy& study);
 
-/// A row for each order at each speed; with before and after, for each that is compared.
+/// A row for each order at each speed; with before and after, for each that is compared. Sweeps
+/// have a row for each step of angle.
 std::string spectrum_csv(const RippleStudy& study);
 
 }  // namespace posctl

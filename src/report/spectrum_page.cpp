@@ -26,20 +26,39 @@ std::vector<Side> sides_of(const RippleStudy& study, std::size_t i) {
           {study.spectrum.speeds[study.changes.at(i).after], "after", "position"}};
 }
 
+/// Fractional orders do not repeat each turn, and so are not in it.
+bool has_waveform(const Side& side) {
+  return std::ranges::any_of(side.speed.waveform, [](double value) { return value != 0; });
+}
+
+/// A side that shows nothing has no line, since a flat one would claim that there is no ripple.
 Chart waveform_chart(const std::vector<Side>& sides) {
+  constexpr double kDegrees = 180 / kPi;
   Chart chart;
-  chart.title = "The ripple that repeats each turn";
-  chart.x = {"shaft angle, deg", {0, 360}};
+  Range angles{kInfinity, -kInfinity};
   for (const Side& side : sides) {
+    const Range own = side.speed.sweeps ? side.speed.sweeps->angles : Range{0, kTwoPi};
+    angles = {std::min(angles.min, kDegrees * own.min), std::max(angles.max, kDegrees * own.max)};
+  }
+  const bool sweeps = sides[0].speed.sweeps.has_value();
+  chart.title =
+      sweeps ? "The ripple that repeats in each pass" : "The ripple that repeats each turn";
+  chart.x = {"shaft angle, deg", angles};
+  for (const Side& side : sides) {
+    if (!has_waveform(side)) {
+      chart.footnote += fmt::format("None of it stands out of the noise{}{}. ",
+                                    side.label.empty() ? "" : " ", side.label);
+      continue;
+    }
     const Vector& waveform = side.speed.waveform;
     Thinner thinner(chart.x);
-    for (std::size_t i = 0; i <= waveform.size(); ++i) {
-      thinner.add(360 * static_cast<double>(i) / static_cast<double>(waveform.size()),
-                  waveform[i % waveform.size()]);
-    }
+    for (int i = 0; i < count(waveform) + (sweeps ? 0 : 1); ++i)
+      thinner.add(kDegrees * side.speed.waveform_angle(i), waveform[i % count(waveform)]);
     chart.series.push_back({side.label, side.style + " fine", thinner.dots()});
   }
-  chart.y = fit_axis("speed less its mean over angle, rad/s", y_values(chart));
+  chart.y =
+      fit_axis(sweeps ? "speed less its trend, rad/s" : "speed less its mean over angle, rad/s",
+               chart.series.empty() ? Range{-1, 1} : y_values(chart));
   return chart;
 }
 
@@ -59,6 +78,7 @@ Chart orders_chart(const std::vector<Side>& sides) {
       {sides.size() > 1 ? "lost in noise below this, after" : "lost in noise below this",
        "time fine", threshold.dots()});
   for (const Side& side : sides) {
+    if (side.speed.orders.empty()) continue;
     Series& series =
         chart.series.emplace_back(Series{side.label, side.style, {}, Series::Shape::stems});
     for (const OrderLine& line : side.speed.orders)
@@ -80,7 +100,7 @@ std::string log_section(const Spectrum& spectrum, std::string_view id, const std
   chart.y = fit_axis("speed, rad/s", y_values(chart));
   for (const SpeedSpectrum& one : spectrum.speeds) {
     for (const Range& stretch : one.stretches)
-      chart.bands.push_back({"steady, and analysed", "stable", stretch});
+      chart.bands.push_back({one.sweeps ? "analysed" : "steady, and analysed", "stable", stretch});
   }
   const std::string reading = fmt::format("{}: {} rows. {}", spectrum.log.file, spectrum.rows,
                                           fmt::join(describe_reading(spectrum.log), " "));
@@ -121,7 +141,8 @@ std::string spectrum_page(const RippleStudy& study) {
     const OrderTable& table = tables[i];
     const std::vector<Side> sides = sides_of(study, i);
     std::string content = paragraph(fmt::to_string(fmt::join(table.summary, " ")));
-    content += charts({waveform_chart(sides)}) + charts({orders_chart(sides)});
+    if (std::ranges::any_of(sides, has_waveform)) content += charts({waveform_chart(sides)});
+    if (!sides[0].speed.sweeps) content += charts({orders_chart(sides)});
     if (!table.rows.empty()) content += html_table(table.head, table.rows, "rrrr");
     if (!table.footnote.empty()) content += paragraph(table.footnote);
     body += section(fmt::format("speed-{}", i + 1), table.heading, content);

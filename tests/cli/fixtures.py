@@ -27,6 +27,16 @@ def shaft_log(ripple, rows=3000):
     return "\n".join(lines) + "\n"
 
 
+def sweep_log(ripple):
+    """Eight passes over a radian at 1 rad/s with this much of order 84, at 1 kHz in 16384 counts a turn."""
+    lines, angle = ["millis,count"], 1
+    for row in range(8000):
+        lines.append(f"{row},{int(angle * 16384 / math.tau)}")
+        direction = 1 if row // 1000 % 2 == 0 else -1
+        angle += (direction + ripple * math.sin(84 * (angle + direction / 2000))) / 1000
+    return "\n".join(lines) + "\n"
+
+
 def driven_log(seconds=1.5, speed=False):
     """A motor in open loop at three speeds, logged at 1 kHz: its speed, or 4096 counts a turn.
 

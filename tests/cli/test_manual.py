@@ -38,6 +38,8 @@ class Manual(Workspace):
     def test_the_road_from_a_log_and_the_readmes_on_its_logs(self):
         printed = self.shell("".join(commands(self.from_a_log))).stdout
         self.assertRegex(printed, r"at least \d\d\.\d dB less")
+        self.assertGreater(float(re.search(r"stood clear before fell by (?:at least )?([\d.]+) dB", printed)[1]), 20)
+        self.assertNotIn("> -", printed)
         self.assertIn(b"ctl_angle_error(", self.read("ctl.h"))
         (self.dir / "plant.json").unlink()
         (road,) = commands(self.readme)
@@ -51,7 +53,7 @@ class Manual(Workspace):
     def test_the_readmes_picture_is_the_one_that_the_manual_makes(self):
         shutil.copytree(ROOT / "examples" / "logs", self.dir / "examples" / "logs")
         (self.dir / "docs").mkdir()
-        self.shell(commands((ROOT / "docs" / "logs.md").read_text())[0])
+        self.shell(commands((ROOT / "docs" / "spectrum.md").read_text())[0])
         self.assertEqual(self.read("docs/measured.svg"), (ROOT / "docs" / "measured.svg").read_bytes())
 
     def test_the_bench_page_has_each_status_bit(self):

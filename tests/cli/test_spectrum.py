@@ -9,7 +9,7 @@ import time
 import unittest
 import xml.etree.ElementTree as ET
 
-from fixtures import LAAS_FLAGS, ROLLING, SPEED_TEST, Workspace, shaft_log
+from fixtures import LAAS_FLAGS, ROLLING, SPEED_TEST, Workspace, shaft_log, sweep_log
 from harness import POSCTL
 
 
@@ -86,6 +86,24 @@ class LostInRounding(Workspace):
         self.assertRegex(text, r"to at most [\d.]+ rad/s RMS: at least [\d.]+ dB less")
         self.assertRegex(text, r"FAIL +reduction.*\nFAIL +ripple")
 
+    def test_the_fall_of_the_clear_orders_leads_and_no_flat_line_is_drawn(self):
+        words = ["spectrum", "before.csv", "after.csv", "--svg", "plot.svg"]
+        fall = self.json(*words)["changes"][0]["fall"]
+        self.assertTrue(35 < fall["least_db"] < 40)
+        self.assertNotIn("db", fall)
+        self.assertRegex(self.posctl(*words).stdout, r"rpm after\n  The .* stood clear before fell by at least 3")
+        plot = self.read("plot.svg").decode()
+        self.assertIn("None of it stands out of the noise after.", plot)
+        self.assertNotIn(">after<", plot)
+
+    def test_an_order_that_the_other_log_could_hide_has_no_row(self):
+        (self.dir / "small.csv").write_text(shaft_log(0.5, rows=6000))
+        coarse = [f"{row},{int(row * 0.03 * 16 / math.tau) * 256}" for row in range(1200)]
+        (self.dir / "coarse.csv").write_text("\n".join(["millis,count", *coarse]) + "\n")
+        text = self.posctl("spectrum", "small.csv", "coarse.csv", "--counts-per-rev", 4096).stdout
+        self.assertIn("too coarse or noisy", text)
+        self.assertNotRegex(text, r"> -|reduction, dB")
+
     def test_so_is_a_rise(self):
         found = self.json("spectrum", "after.csv", "before.csv")
         self.assertTrue(found["changes"][0]["before_is_bound"])
@@ -95,6 +113,24 @@ class LostInRounding(Workspace):
         words = ["spectrum", "after.csv", "--max-order", "10", "--max-ripple"]
         self.posctl(*words, "0.01rad/s", code=1)
         self.assertEqual(self.json(*words, "0.1rad/s")["bounded_to_order"], 10)
+
+
+class BetweenStops(Workspace):
+    def test_before_and_after_against_angle(self):
+        for name, ripple in [("before.csv", 0.4), ("after.csv", 0.1)]:
+            (self.dir / name).write_text(sweep_log(ripple))
+        words = ["spectrum", "before.csv", "after.csv", "--counts-per-rev", 16384]
+        found = self.json(*words, "--csv", "ripple.csv", "-o", "page.html", "--min-reduction", "9")
+        self.assertEqual([speed["orders"] for speed in found["speeds"]], [[], []])
+        for change in found["changes"]:
+            self.assertTrue(11 < change["fall"]["least_db"] < 12.04 < change["fall"]["most_db"] < 13)
+        for row in self.rows("ripple.csv"):
+            truth = (0.4 if row["log"] == "before" else 0.1) * math.sin(84 * float(row["angle"]))
+            self.assertAlmostEqual(float(row["ripple"]), truth, delta=0.08)
+        page = self.read("page.html").decode()
+        self.assertIn("The ripple that repeats in each pass", page)
+        self.assertNotIn("The spectrum", page)
+        self.posctl(*words, "--min-reduction", "13", code=1)
 
 
 class Usage(Workspace):

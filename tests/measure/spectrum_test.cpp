@@ -3,6 +3,9 @@
 
 #include <doctest/doctest.h>
 
+#include <functional>
+#include <utility>
+
 #include "core/error.hpp"
 #include "core/random.hpp"
 #include "measure/change.hpp"
@@ -21,6 +24,7 @@ struct Shaft {
   double wander = 0;        ///< RMS share of the speed, with a memory of 50 ms
   double speed_noise = -1;  ///< rad/s; negative for a log without a speed
   std::uint64_t seed = 1;
+  std::function<double(double)> envelope = [](double) { return 1.0; };  ///< of all ripple, by time
 
   Log log() const {
     Random random(seed);
@@ -30,11 +34,10 @@ struct Shaft {
     double time = 0, angle = 1, drift = 0, end = 0;
     for (const auto& stay : stays) {
       const auto speed = [&](double t, double at) {
-        double sum =
-            stay.first * (1 + drift) + tone.amplitude * std::sin(kTwoPi * tone.frequency * t);
+        double sum = tone.amplitude * std::sin(kTwoPi * tone.frequency * t);
         for (const OrderLine& line : ripple)
           sum += line.amplitude * std::sin(line.order * at + line.phase);
-        return sum;
+        return stay.first * (1 + drift) + envelope(t) * sum;
       };
       for (end += stay.second; time < end;) {
         made.time.push_back(time);
@@ -72,6 +75,31 @@ Vector orders_of(const SpeedSpectrum& speed) {
   Vector orders;
   for (const OrderLine& line : speed.orders) orders.push_back(std::round(100 * line.order) / 100);
   return orders;
+}
+
+/// One log after the other, with a clock that starts again and a zero that has moved.
+Log restarted(Log log, const Log& next, double shift) {
+  const double start = log.time.back() + log.step;
+  log.gaps = log.restarts = {log.rows()};
+  for (std::size_t row = 0; row < next.rows(); ++row) {
+    log.time.push_back(start + next.time[row]);
+    log.angle.push_back(next.angle[row] + shift);
+  }
+  return log;
+}
+
+/// To and fro over a radian at 1 rad/s, with this much of orders 42 and 84.
+Shaft sweeping(double size, std::uint64_t seed) {
+  Shaft shaft{{}, {{42, 0.6 * size, 1}, {84, 0.8 * size, 2}}};
+  for (int pass = 0; pass < 12; ++pass) shaft.stays.emplace_back(pass % 2 == 0 ? 1 : -1, 1);
+  shaft.counts = 4096;
+  shaft.seed = seed;
+  return shaft;
+}
+
+bool warns(const std::vector<std::string>& warnings, std::string_view words) {
+  return std::ranges::any_of(
+      warnings, [&](const std::string& one) { return one.find(words) != std::string::npos; });
 }
 
 }  // namespace
@@ -205,10 +233,10 @@ TEST_CASE("a tone that is fixed in time is no order") {
 
 TEST_CASE("time stamps that the angle does not follow are noticed") {
   Log log = Shaft{{{30, 6}}, {{12, 0.4, 0}}}.log();
-  CHECK_FALSE(order_spectrum(log).timing_doubtful);
+  CHECK_FALSE(order_spectrum(log).bad_timing);
   for (std::size_t row = 0; row < log.rows(); row += 7) log.time[row] += 4e-5;
   const Spectrum spectrum = order_spectrum(log);
-  CHECK(spectrum.timing_doubtful);
+  CHECK(spectrum.bad_timing);
   CHECK(orders_of(spectrum.speeds[0]) == Vector{12});
   CHECK_FALSE(study_ripple({}, spectrum, {1e3, {}}).passed());
 }
@@ -233,4 +261,151 @@ TEST_CASE("a log that cannot show an order is refused") {
                        Error);
   CHECK_THROWS_WITH_AS(order_spectrum(Shaft{{{4000, 1}}}.log()),
                        doctest::Contains("from one row to the next"), Error);
+}
+
+TEST_CASE("an order that is nearly whole keeps its size, however long the log") {
+  for (const auto& [order, seconds] : {std::pair{3.92, 2.3}, {12.015, 6.0}, {7.0005, 500.0}}) {
+    const SpeedSpectrum speed =
+        order_spectrum(Shaft{{{30, seconds}}, {{order, 0.4, 1}}}.log()).speeds[0];
+    REQUIRE(speed.orders.size() == 1);
+    CHECK(std::abs(speed.orders[0].order - order) * speed.turns < 0.03);
+    CHECK(speed.orders[0].amplitude == doctest::Approx(0.4).epsilon(0.02));
+  }
+}
+
+TEST_CASE("orders that would be whole at a nearby count name that count") {
+  Shaft shaft{{{30, 3}}, {{7, 0.4, 0}, {12, 0.3, 1}}};
+  shaft.counts = 4096;
+  Log log = shaft.log();
+  log.counts_per_rev = 4000;
+  for (double& angle : log.angle) angle *= 4096. / 4000;
+  CHECK(warns(order_spectrum(log).warnings, "whole with 4096 counts"));
+}
+
+TEST_CASE("parts of a log with different zeros are aligned, or kept apart") {
+  Shaft shaft{{{30, 3}}, {{2, 0.2, 0}, {7, 0.4, 1}}};
+  const Log first = shaft.log();
+  shaft.seed = 2;
+  shaft.stays[0].second = 2.5;
+  for (const double shift : {0.0, kPi / 7, -2.0}) {
+    const Spectrum spectrum = order_spectrum(restarted(first, shaft.log(), shift));
+    REQUIRE(spectrum.speeds.size() == 1);
+    CHECK(spectrum.speeds[0].stretches.size() == 2);
+    REQUIRE(orders_of(spectrum.speeds[0]) == Vector{2, 7});
+    CHECK(spectrum.speeds[0].orders[1].amplitude == doctest::Approx(0.4).epsilon(0.005));
+    CHECK(spectrum.speeds[0].orders[1].phase == doctest::Approx(1).epsilon(0.005));
+    CHECK(warns(spectrum.warnings, "another zero") == (shift != 0));
+  }
+  shaft.ripple[1].amplitude = 0.1;
+  const Spectrum apart = order_spectrum(restarted(first, shaft.log(), 1));
+  REQUIRE(apart.speeds.size() == 2);
+  CHECK(apart.speeds[1].orders.at(1).amplitude == doctest::Approx(0.1).epsilon(0.02));
+}
+
+TEST_CASE("where the ripple changes, a limit must hold for each part") {
+  const Shaft steady{{{30, 8}}, {{6, 1, 0}}};
+  for (const Range loud : {Range{0, 4}, Range{0, 1.2}, Range{3, 4.5}, Range{6.5, 9}}) {
+    for (const int kind : {0, 1, 2}) {  // an order in the angle; in a logged speed; a tone in that
+      CAPTURE(loud.min);
+      CAPTURE(kind);
+      Shaft shaft = steady;
+      shaft.envelope = [&](double time) { return loud.contains(time) ? 1 : 0.1; };
+      if (kind > 0) shaft.speed_noise = 0.02;
+      if (kind == 2) shaft.tone = {50, std::exchange(shaft.ripple[0].amplitude, 0)};
+      const Spectrum spectrum = order_spectrum(shaft.log());
+      REQUIRE(spectrum.speeds.size() == 2);
+      const auto [least, most] =
+          std::ranges::minmax(spectrum.speeds, {}, &SpeedSpectrum::deviation);
+      CHECK(std::abs(most.deviation / std::sqrt(0.5) - 1) < 0.08);
+      CHECK(std::abs(least.deviation / std::sqrt(0.005) - 1) < 0.08);
+      CHECK_FALSE(study_ripple({}, spectrum, {0.6, {}, 10}).passed());
+      CHECK(study_ripple({}, spectrum, {0.8, {}, 10}).passed());
+      if (kind == 0)
+        CHECK_FALSE(study_ripple(order_spectrum(steady.log()), spectrum, {{}, 6}).passed());
+    }
+  }
+}
+
+TEST_CASE("the true fall lies within its interval, also where only the rounding limits it") {
+  int held = 0, bounds = 0, false_lines = 0;
+  constexpr int kDrives = 90;
+  for (std::uint64_t seed = 0; seed < kDrives; ++seed) {
+    Random random(seed, 3);
+    Shaft shaft = random_shaft(seed);
+    shaft.counts = 4096;
+    if (seed % 3 != 0) {  // Nothing dithers the count, and it moves by a simple fraction in a row.
+      const double parts = 1 + static_cast<double>(seed % 5);
+      const double counts = std::round(random.uniform(8, 30) * parts) / parts;
+      shaft = {
+          {{seed % 3 == 1 ? counts * kTwoPi / 4.096 : kTwoPi * 1000 / std::round(4096 / counts),
+            4}}};
+      shaft.counts = 4096;
+      shaft.noise = 0;
+    }
+    const double speed = std::abs(shaft.stays[0].first);
+    shaft.ripple = {{std::floor(random.uniform(1, 6)), 0.03 * speed, random.uniform(-3, 3)},
+                    {std::floor(random.uniform(6, 15)), 0.02 * speed, random.uniform(-3, 3)}};
+    const Spectrum before = order_spectrum(shaft.log());
+    const double truth = random.uniform(5, 60);
+    for (OrderLine& line : shaft.ripple) line.amplitude *= std::pow(10, -truth / 20);
+    shaft.seed += 1000;
+    const RippleStudy study = study_ripple(before, order_spectrum(shaft.log()), {});
+    const Fall fall = study.changes.at(0).fall.value_or(Fall{});
+    held += fall.least_db() <= truth && (fall.bound() || truth <= fall.most_db()) ? 1 : 0;
+    bounds += fall.bound() ? 1 : 0;
+    for (const OrderLine& line : study.spectrum.speeds[0].orders)
+      false_lines += std::ranges::count(shaft.ripple, line.order, &OrderLine::order) == 0 ? 1 : 0;
+    CHECK(fall.least_db() <= truth);
+    CHECK(study.changes.size() == 1);
+  }
+  MESSAGE(held, " of ", kDrives, " hold; ", bounds, " are bounds; ", false_lines, " false lines");
+  CHECK(held >= 0.95 * kDrives);
+  CHECK(Range{0.1, 0.9}.contains(static_cast<double>(bounds) / kDrives));
+  CHECK(false_lines <= kDrives / 30);
+}
+
+TEST_CASE("sweeps between stops give the ripple against angle, and no orders") {
+  const Spectrum spectrum = order_spectrum(sweeping(0.2, 1).log());
+  REQUIRE(spectrum.speeds.size() == 2);
+  for (const SpeedSpectrum& speed : spectrum.speeds) {
+    CHECK(speed.stretches.size() == 6);
+    CHECK(speed.orders.empty());
+    CHECK(speed.deviation == doctest::Approx(0.2 / std::sqrt(2)).scale(0).epsilon(0.05));
+    double error = 0;
+    for (int i = 0; i < count(speed.waveform); ++i) {
+      const double angle = speed.waveform_angle(i);
+      error += std::pow(
+          speed.waveform[i] - 0.12 * std::sin(42 * angle + 1) - 0.16 * std::sin(84 * angle + 2), 2);
+    }
+    CHECK(std::sqrt(error / count(speed.waveform)) < 0.03);
+  }
+  CHECK_THROWS_WITH_AS(study_ripple(spectrum, order_spectrum(Shaft{{{30, 1}}}.log()), {}),
+                       doctest::Contains("sweeps to and fro before"), Error);
+}
+
+TEST_CASE("sweeps without ripple show none, and the fall of sweeps has an interval that holds") {
+  int alarms = 0, held = 0;
+  constexpr int kLogs = 40;
+  for (std::uint64_t seed = 0; seed < kLogs; ++seed) {
+    Shaft still = sweeping(0, seed);
+    if (seed % 2 == 0) still.noise = 0;  // every pass is then rounded alike
+    for (auto& stay : still.stays) stay.first *= 1 + 0.1 * static_cast<double>(seed % 40);
+    for (const SpeedSpectrum& speed : order_spectrum(still.log()).speeds)
+      alarms += speed.shows_ripple() ? 1 : 0;
+    const RippleStudy study = study_ripple(order_spectrum(sweeping(0.2, seed).log()),
+                                           order_spectrum(sweeping(0.02, seed + 1000).log()), {});
+    for (const SpeedChange& change : study.changes) {
+      const Fall fall = change.fall.value_or(Fall{});
+      held += fall.least_db() <= 20 && 20 <= fall.most_db() && fall.least_db() > 15 ? 1 : 0;
+    }
+  }
+  MESSAGE(alarms, " of ", 2 * kLogs, " show ripple; ", held, " intervals hold");
+  CHECK(alarms <= 2);
+  CHECK(held >= 0.9 * 2 * kLogs);
+}
+
+TEST_CASE("a slow beat between two orders is no change of the ripple") {
+  const Spectrum spectrum = order_spectrum(Shaft{{{30, 8}}, {{7, 0.5, 0}, {7.03, 0.3, 2}}}.log());
+  REQUIRE(spectrum.speeds.size() == 1);
+  CHECK(orders_of(spectrum.speeds[0]) == Vector{7, 7.03});
 }

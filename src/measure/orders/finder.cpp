@@ -72,6 +72,10 @@ Component OrderFinder::whole(int order) const {
           2 / static_cast<double>(turn_.size()) * turn_transform_[order], noise};
 }
 
+double OrderFinder::amplitude(int order) const {
+  return 2 * std::abs(turn_transform_[order]) / static_cast<double>(turn_.size());
+}
+
 std::vector<Component> OrderFinder::clear_whole(double false_alarm) const {
   std::vector<Component> clear;
   for (int order = 1; order <= highest_order_; ++order) {
@@ -170,15 +174,12 @@ OrderFinder::Sine OrderFinder::fit_either(const Vector& values, double order, do
   return std::move(lead > 0 ? of_time : of_angle);
 }
 
-/// A whole order whose size or phase changes has sidebands on both sides, and one sine explains
-/// less than 0.8 of them. A real sine near that order leaves only noise.
 bool OrderFinder::explains_both_sides(double power, double whole_order, const Noise& noise) const {
-  constexpr double kLeastShare = 0.9;
   const double reach = std::min(0.5, 2 * kMainLobe / fold_.turns());
   // The noise in that band, and two standard deviations of it.
   const double cycles = 2 * reach * fold_.turns() / kHannNoise;
   const double of_noise = noise.power * (cycles + 2 * std::sqrt(cycles));
-  return power >= kLeastShare * (periodogram_.power_within(whole_order, reach) - of_noise);
+  return power >= kLeastExplained * (periodogram_.power_within(whole_order, reach) - of_noise);
 }
 
 /// The sine that makes a peak, if one does.
@@ -188,8 +189,13 @@ std::optional<OrderFinder::Sine> OrderFinder::explain(const Peak& peak) const {
   const auto slip = [&](const Sine& sine) { return std::abs(sine.order - nearest) * turns; };
   Sine sine = fit_either(rest_, peak.order, peak.order_in_time, true, peak.noise);
   if (sine.power < peak.power / 2 || sine.order * turns < 1) return {};
-  if (sine.follows == Component::Follows::time || slip(sine) >= kMainLobe) return sine;
-  if (slip(sine) >= kResolved && explains_both_sides(sine.power, nearest, peak.noise)) return sine;
+  if (slip(sine) >= kMainLobe) return sine;
+  // A speed that wanders sets a tone apart from the whole order that it falls on.
+  constexpr double kLeastApart = 0.25;  // of its power, outside the mean turn
+  const bool resolved = sine.follows == Component::Follows::time
+                            ? sine.power >= kLeastApart * std::norm(sine.value)
+                            : slip(sine) >= kResolved;
+  if (resolved && explains_both_sides(sine.power, nearest, peak.noise)) return sine;
   if (nearest < 1 || nearest > highest_order_) return {};
 
   // The mean turn has taken most of a sine that is nearly whole. Put that back, and fit the sum.
@@ -216,27 +222,24 @@ std::vector<Component> OrderFinder::separate_fractional(double false_alarm, cons
   // A peak may lie anywhere between the independent places, and in either domain.
   const double chance = false_alarm / (4 * highest_order_ * turns);
   Vector refused;
-  const auto worth_trying = [&](double order, double amplitude) {
+  const auto worth_trying = [&](double order, double size) {
     // A sine that slips by kLeastSlip leaves a sixth of itself beside the whole order.
     constexpr double kLeastSideband = 0.1;
-    const auto nearest = static_cast<std::size_t>(std::lround(order));
-    const double beside =
-        2 * std::abs(turn_transform_[nearest]) / static_cast<double>(turn_.size());
-    if (std::abs(order - std::round(order)) * turns < kResolved &&
-        (nearest == 0 || amplitude < kLeastSideband * beside)) {
+    const auto nearest = static_cast<int>(std::lround(order));
+    if (std::abs(order - nearest) * turns < kResolved &&
+        (nearest == 0 || size < kLeastSideband * amplitude(nearest))) {
       return false;
     }
-    return (!floor || amplitude > floor(order)) && std::ranges::none_of(refused, [&](double other) {
+    return (!floor || size > floor(order)) && std::ranges::none_of(refused, [&](double other) {
              return std::abs(order - other) * turns < 1;
            });
   };
   const auto seek = [&](const Periodogram& spectrum, Peak& best) {
     for (const std::size_t bin : spectrum.peaks()) {
-      const double amplitude = std::sqrt(spectrum.power(bin));
-      if (spectrum.power(bin) <= best.power || !worth_trying(spectrum.order(bin), amplitude))
-        continue;
+      const double size = std::sqrt(spectrum.power(bin));
+      if (spectrum.power(bin) <= best.power || !worth_trying(spectrum.order(bin), size)) continue;
       const Noise noise = spectrum.noise_beside(bin);
-      if (amplitude > noise.threshold(chance))
+      if (size > noise.threshold(chance))
         best = {spectrum.order(bin), spectrum.order(bin), spectrum.power(bin), noise};
     }
   };

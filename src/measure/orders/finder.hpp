@@ -35,6 +35,11 @@ double false_alarm_at(double order, int highest_order, double false_alarm = kFal
 /// order: a small change of speed turns a phase as far. The mean turn then loses 4 % of it at most.
 constexpr double kLeastSlip = 0.25;
 
+/// A sine near a whole order must explain this share of what lies about that order, beyond the
+/// noise. An order whose size or phase steps has sidebands on both sides, of which a sine explains
+/// under 0.8.
+constexpr double kLeastExplained = 0.9;
+
 class OrderFinder {
  public:
   /// The amplitude at an order below which no component is believed.
@@ -51,6 +56,7 @@ class OrderFinder {
 
   /// From 1 to the highest, whether or not it stands clear.
   Component whole(int order) const;
+  double amplitude(int order) const;  ///< of that; quicker, and from order 0
   /// Those that stand clear, rising. Noise alone gives `false_alarm` of them on average.
   std::vector<Component> clear_whole(double false_alarm) const;
 

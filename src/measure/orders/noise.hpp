@@ -2,6 +2,8 @@
 // A power is a squared peak amplitude. At one order, that of noise is distributed exponentially.
 #pragma once
 
+#include <cmath>
+
 #include "measure/orders/fold.hpp"
 
 namespace posctl::orders {
@@ -23,6 +25,10 @@ struct Noise {
   /// Half the 95 % interval of the amplitude of a sine in this noise.
   double uncertainty() const;
 };
+
+/// A sum of this many independent powers is beyond a model of its noise if it passes this many
+/// times the model: a quarter for the model's error, and three standard deviations.
+inline double noise_margin(double samples) { return 1.25 + 3 / std::sqrt(samples); }
 
 class Periodogram {
  public:

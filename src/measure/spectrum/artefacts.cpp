@@ -37,7 +37,7 @@ double angle_noise(const Periodogram& spectrum, const Track& track, double turns
 }
 
 Artefacts::Artefacts(const Rows& rows, const Track& track, const OrderFinder& finder)
-    : track_(track), turns_(finder.fold().turns()) {
+    : track_(track), turns_(finder.fold().turns()), masked_(track.highest_order() + 1) {
   const Periodogram& spectrum = finder.periodogram();
   const double speed = track.speed();
   const double row_angle = std::abs(rows.travel()) / static_cast<double>(rows.size() - 1);
@@ -80,10 +80,27 @@ Artefacts::Artefacts(const Rows& rows, const Track& track, const OrderFinder& fi
   // Whole orders hold only the power that was not seen between them, give or take a harmonic.
   // Wander from turn to turn scatters them as dither does.
   constexpr double kUnseenHarmonic = 0.2;
-  const double unseen =
-      std::sqrt(2 * std::max(0.0, kRoundingVariance - unrepeated)) / (kHarmonics * line);
-  whole_order_ = any_order_ * std::min(1.0, std::hypot(unseen, kUnseenHarmonic)) *
-                 undithered(unrepeated - 2 * kRoundingVariance);
+  const auto unseen_line = [&](double seen) {
+    const double unseen =
+        std::sqrt(2 * std::max(0.0, kRoundingVariance - seen)) / (kHarmonics * line);
+    return any_order_ * std::min(1.0, std::hypot(unseen, kUnseenHarmonic)) *
+           undithered(unrepeated - 2 * kRoundingVariance);
+  };
+  whole_order_ = unseen_line(unrepeated);
+
+  // A small line at over twice an order is the rounding, or else it dithers the rounding.
+  double seen = unrepeated;
+  for (int order = track.highest_order(), above = order; order >= 1; --order) {
+    for (; above > 2 * order; --above) {
+      const double size = finder.amplitude(above) / (above * speed * track.response(above));
+      if (size <= any_order_) seen += size * size / 2 * per_rad2;
+    }
+    masked_[order] = unseen_line(seen);
+  }
+}
+
+double Artefacts::masked(int order) const {
+  return std::min(most_, order * track_.speed() * masked_[order]);
 }
 
 double Artefacts::rounding(double order) const {

@@ -20,6 +20,9 @@ class Artefacts {
   /// From the rounding of the angle to counts, or of an edge's time to ticks. The error is a
   /// sawtooth with a fundamental of 1 / pi of a step, which sampling folds to any order.
   double rounding(double order) const;
+  /// How much ripple at a whole order the rounding can mask. That is less than rounding(), by the
+  /// part of the rounding's power that is seen at far higher orders.
+  double masked(int order) const;
   /// From resampling the lines that are there: their images, and their products with each other.
   double resampling(double order) const;
 
@@ -34,6 +37,7 @@ class Artefacts {
   double most_ = kInfinity;  // by the rounding of a logged speed
   double any_order_ = 0;     // rad
   double whole_order_ = 0;
+  Vector masked_;  // by order
   std::vector<Line> lines_;
 };
 

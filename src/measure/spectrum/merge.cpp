@@ -8,13 +8,14 @@
 
 #include "core/text.hpp"
 #include "measure/fft.hpp"
+#include "measure/orders/angle_faults.hpp"
+#include "measure/spectrum/change_point.hpp"
 
 namespace posctl::orders {
 namespace {
 
-constexpr double kSameSpeed = 0.02;
-
-/// Stretches at one speed. The longest comes first, and gives the non-synchronous components.
+/// Stretches with one speed and one ripple. The longest comes first, and gives the non-synchronous
+/// components.
 using Group = std::vector<StretchSpectrum>;
 
 double duration(const StretchSpectrum& stretch) { return stretch.time.max - stretch.time.min; }
@@ -22,7 +23,7 @@ double hertz(double order, double speed) { return order * std::abs(speed) / kTwo
 
 /// The mean of the stretches' estimates, each weighted by its turns.
 Estimate pooled(const Group& group, int order, double turns) {
-  Estimate result{{static_cast<double>(order), 0, {}}, 0, 0};
+  Estimate result{{static_cast<double>(order), 0, {}}, 0, 0, 0};
   double spread = 0;
   for (const StretchSpectrum& stretch : group) {
     const Estimate& one = stretch.whole[order - 1];
@@ -30,6 +31,7 @@ Estimate pooled(const Group& group, int order, double turns) {
     const double power = weight * weight * one.noise.power;
     result.value += weight * one.value;
     result.artefact += weight * one.artefact;
+    result.masked += weight * one.masked;
     result.response += weight * one.response;
     result.noise.power += power;
     spread += power * power / std::max(one.noise.samples, 1e-3);
@@ -43,7 +45,7 @@ Estimate pooled(const Group& group, int order, double turns) {
 OrderLine line_of(const Estimate& estimate, double angle_offset) {
   return {estimate.order, std::abs(estimate.value),
           std::arg(estimate.value * std::polar(1.0, kPi / 2 - estimate.order * angle_offset)),
-          std::hypot(estimate.noise.uncertainty(), estimate.artefact)};
+          std::hypot(estimate.noise.uncertainty(), estimate.artefact), estimate.order_error};
 }
 
 /// The sum of whole orders, rising, over a turn. With c = a + jb, the transform of the real
@@ -140,9 +142,9 @@ SpeedSpectrum merge(const std::vector<Group>& groups, const Group& group, double
   for (int order = 1; order <= result.highest_order; ++order) {
     const Estimate estimate = pooled(group, order, result.turns);
     const OrderLine line = line_of(estimate, angle_offset);
-    const double threshold =
-        estimate.noise.threshold(false_alarm_at(order, result.highest_order)) + estimate.artefact;
-    result.whole.push_back({line.amplitude, line.uncertainty, threshold});
+    const double threshold = estimate.threshold(result.highest_order);
+    result.whole.push_back(
+        {line.amplitude, std::hypot(estimate.noise.uncertainty(), estimate.masked), threshold});
     if (line.amplitude > threshold) add(estimate, Component::Follows::either);
   }
   for (const Estimate& one : group[0].non_synchronous) add(one, one.follows);
@@ -180,6 +182,41 @@ SpeedSpectrum merge(const std::vector<Group>& groups, const Group& group, double
   return result;
 }
 
+std::vector<OrderValue> values_of(const StretchSpectrum& stretch) {
+  std::vector<OrderValue> values;
+  values.reserve(stretch.whole.size());
+  for (const Estimate& one : stretch.whole) {
+    values.push_back(
+        {static_cast<int>(one.order), one.value, one.noise.power + one.artefact * one.artefact});
+  }
+  return values;
+}
+
+/// Adds the stretch to the group if it has the same ripple, as it is or with its zero moved.
+bool join(Group& group, StretchSpectrum& stretch, std::vector<std::string>& warnings) {
+  const StretchSpectrum& longest = group[0];
+  if (std::abs(stretch.speed / longest.speed - 1) >= kSameSpeed) return false;
+  const std::optional<double> shift = zero_shift(values_of(longest), values_of(stretch));
+  if (shift) {
+    StretchSpectrum moved = stretch;
+    for (Estimate& one : moved.whole) one.value *= std::polar(1.0, -one.order * *shift);
+    if (!same_ripple(longest, moved)) return false;
+    warnings.push_back(
+        fmt::format("At {}, the angle has another zero from {:.2f} to {:.2f} s. That stretch is "
+                    "aligned with the one "
+                    "from {:.2f} s, whose phases are given.",
+                    rpm(longest.speed), stretch.time.min, stretch.time.max, longest.time.min));
+    stretch = std::move(moved);
+  } else {
+    // Where nothing stands clear, nothing shows that the zero has survived a restart.
+    const bool told =
+        stretch.zero == longest.zero || std::min(stretch.in_lines, longest.in_lines) > 0;
+    if (!told || !same_ripple(longest, stretch)) return false;
+  }
+  group.push_back(std::move(stretch));
+  return true;
+}
+
 }  // namespace
 
 std::vector<SpeedSpectrum> merge_by_speed(std::vector<StretchSpectrum> stretches,
@@ -187,16 +224,13 @@ std::vector<SpeedSpectrum> merge_by_speed(std::vector<StretchSpectrum> stretches
   std::ranges::stable_sort(stretches, std::greater<>(), duration);
   std::vector<Group> groups;
   for (StretchSpectrum& stretch : stretches) {
-    auto group = std::ranges::find_if(groups, [&](const Group& one) {
-      return std::abs(stretch.speed / one[0].speed - 1) < kSameSpeed;
-    });
-    if (group == groups.end()) group = groups.emplace(group);
-    group->push_back(std::move(stretch));
+    auto group = groups.begin();
+    while (group != groups.end() && !join(*group, stretch, warnings)) ++group;
+    if (group == groups.end()) groups.emplace_back().push_back(std::move(stretch));
   }
   std::vector<SpeedSpectrum> speeds;
   speeds.reserve(groups.size());
   for (const Group& group : groups) speeds.push_back(merge(groups, group, angle_offset, warnings));
-  std::ranges::stable_sort(speeds, std::greater<>(), &SpeedSpectrum::duration);
   return speeds;
 }
 

@@ -15,6 +15,8 @@ constexpr auto kLeastMarks = static_cast<std::size_t>(kLeastTurns * kMarksPerTur
 constexpr double kSteadyBand = 0.04;
 constexpr double kFineBand = 0.008;  // tells set points apart that lie within one steady band
 constexpr double kRoughBand = 0.2;
+constexpr double kFilled = 0.8;  // of a steady run, by finer ones, if it is a series of set points
+constexpr double kLeastSteady = 1. / 3;  // of the roughly steady time; with less, that is used
 
 /// The shaft passes a mark at each eighth of a turn.
 struct Mark {
@@ -32,7 +34,7 @@ std::vector<Chain> find_chains(const Rows& rows, const Vector& gaps) {
   };
   double level = rows.angle[0];  // of the last mark
   double direction = 0;
-  auto gap = gaps.begin();
+  auto gap = std::ranges::upper_bound(gaps, rows.time[0]);
   for (std::size_t row = 1; row < rows.size(); ++row) {
     const double step = rows.angle[row] - rows.angle[row - 1];
     const double elapsed = rows.time[row] - rows.time[row - 1];
@@ -75,9 +77,10 @@ struct Run {
   bool long_enough() const { return end + kMarksPerTurn > first + kLeastMarks; }
 };
 
-double total_duration(const std::vector<Run>& runs) {
+template <class Stretch>
+double total_duration(const std::vector<Stretch>& stretches) {
   double sum = 0;
-  for (const Run& run : runs) sum += run.duration();
+  for (const Stretch& stretch : stretches) sum += stretch.duration();
   return sum;
 }
 
@@ -122,26 +125,27 @@ std::vector<Run> runs_within(const Run& whole, double band, bool held) {
 
 }  // namespace
 
-SteadyStretches find_steady(const Rows& rows, const Vector& gaps) {
-  const std::vector<Chain> chains = find_chains(rows, gaps);
-  std::vector<Run> steady;
-  std::vector<Run> rough;
-  for (const Chain& chain : chains) {
-    const Run whole{&chain, 0, chain.size() - kMarksPerTurn};
-    std::ranges::copy(runs_within(whole, kRoughBand, false), std::back_inserter(rough));
-    for (const Run& run : runs_within(whole, kSteadyBand, false)) {
-      const std::vector<Run> fine = runs_within(run, kFineBand, true);
-      const bool steps = fine.size() > 1 && total_duration(fine) > 0.8 * run.duration();
-      if (Run again = run; !steps && trim(again) <= kSteadyBand / 2) steady.push_back(run);
-      if (steps) std::ranges::copy(fine, std::back_inserter(steady));
+SteadyStretches find_steady(const std::vector<Rows>& parts, const Vector& gaps) {
+  std::vector<Rows> steady;
+  std::vector<Rows> rough;
+  for (const Rows& rows : parts) {
+    const auto add = [&](const std::vector<Run>& runs, std::vector<Rows>& stretches) {
+      for (const Run& run : runs)
+        stretches.push_back(rows.part(run.start().row - 1, run.finish().row + 1));
+    };
+    for (const Chain& chain : find_chains(rows, gaps)) {
+      const Run whole{&chain, 0, chain.size() - kMarksPerTurn};
+      add(runs_within(whole, kRoughBand, false), rough);
+      for (const Run& run : runs_within(whole, kSteadyBand, false)) {
+        const std::vector<Run> fine = runs_within(run, kFineBand, true);
+        const bool steps = fine.size() > 1 && total_duration(fine) > kFilled * run.duration();
+        if (Run again = run; !steps && trim(again) <= kSteadyBand / 2) add({run}, steady);
+        if (steps) add(fine, steady);
+      }
     }
   }
-  SteadyStretches result;
-  result.drifting = total_duration(steady) < total_duration(rough) / 3;
-  for (const Run& run : result.drifting ? rough : steady) {
-    result.stretches.push_back(rows.part(run.start().row - 1, run.finish().row + 1));
-  }
-  return result;
+  const bool drifting = total_duration(steady) < kLeastSteady * total_duration(rough);
+  return {drifting ? rough : steady, drifting};
 }
 
 }  // namespace posctl::orders

@@ -1,6 +1,7 @@
 // The stretches of a log in which the shaft holds a speed.
 #pragma once
 
+#include <algorithm>
 #include <span>
 
 #include "measure/log.hpp"
@@ -22,6 +23,11 @@ struct Rows {
   double duration() const { return time.back() - time.front(); }
   double travel() const { return angle.back() - angle.front(); }
   double mean_speed() const { return travel() / duration(); }
+  /// Those within these times.
+  Rows during(Range times) const {
+    return part(std::ranges::lower_bound(time, times.min) - time.begin(),
+                std::ranges::upper_bound(time, times.max) - time.begin());
+  }
   Rows part(std::size_t first, std::size_t end) const {
     return {time.subspan(first, end - first), angle.subspan(first, end - first),
             speed.empty() ? speed : speed.subspan(first, end - first), at_edges, count_angle};
@@ -34,7 +40,8 @@ struct SteadyStretches {
 };
 
 /// Judges by the time that each whole turn takes, which no ripple of a whole order changes, however
-/// large. `gaps` are the times of the rows that follow a hole, rising.
-SteadyStretches find_steady(const Rows& rows, const Vector& gaps);
+/// large. No stretch spans two `parts`. `gaps` are the times of the rows that follow a hole,
+/// rising.
+SteadyStretches find_steady(const std::vector<Rows>& parts, const Vector& gaps);
 
 }  // namespace posctl::orders
