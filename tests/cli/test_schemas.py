@@ -6,7 +6,7 @@ import unittest
 
 from jsonschema import Draft202012Validator
 
-from fixtures import EXAMPLES, IMPOSSIBLE, METHODS, SCENARIOS, Workspace, driven_log, shaft_log
+from fixtures import EXAMPLES, IMPOSSIBLE, METHODS, SCENARIOS, Workspace, driven_log, shaft_log, sweep_log
 from harness import CASES, ROOT, case
 
 SCHEMAS = {
@@ -116,6 +116,10 @@ class Outputs(Workspace):
                 self.output("analysis", "analyze --speed 1000rpm")
                 self.output("coefficients", "codegen --target json -o - --precision double")
 
+    def test_sweeps(self):
+        (self.dir / "log.csv").write_text(sweep_log(0.3))
+        self.output("spectrum", "spectrum log.csv log.csv --counts-per-rev 16384")
+
     def test_failures(self):
         controller = self.design(case("paper"))
         self.output("simulation", "simulate --speed 400rpm", code=1)
@@ -133,9 +137,10 @@ class Outputs(Workspace):
             self.output("analysis", "analyze", code=1)
 
     def test_a_missing_misspelt_or_mistyped_field_is_rejected(self):
-        optional = {"J1_curve", "E", "file", "note", "reduction_db", "spec_checksum", "time"}
+        optional = {"J1_curve", "E", "file", "note", "reduction_db", "spec_checksum", "time", "fall"}
         optional_in = {"percentiles": {"ripple_rms", "settling_periods"}, "worst": {"ripple_rms"}}
         optional_in["parameters"] = {"gain", "time_constant", "friction"}  # not in every model
+        optional_in["fall"] = {"after", "db", "most_db"}  # lost in the noise
         for kind, document in self.every_output("hinf"):
             validator = Draft202012Validator(SCHEMAS[kind])
             broken = copy.deepcopy(document)

@@ -77,6 +77,7 @@ Artefacts::Artefacts(const Rows& rows, const Track& track, const OrderFinder& fi
   }
   constexpr double kHarmonics = 1.25;  // they add 21 % to a sawtooth that is sampled at 3 places
   any_order_ = kHarmonics * line * quantum * undithered(dither);
+  rounding_variance_ = kRoundingVariance * std::pow(quantum * undithered(dither), 2);
   // Whole orders hold only the power that was not seen between them, give or take a harmonic.
   // Wander from turn to turn scatters them as dither does.
   constexpr double kUnseenHarmonic = 0.2;

@@ -20,6 +20,8 @@ class Artefacts {
   /// From the rounding of the angle to counts, or of an edge's time to ticks. The error is a
   /// sawtooth with a fundamental of 1 / pi of a step, which sampling folds to any order.
   double rounding(double order) const;
+  /// Of all the lines of that sawtooth together, rad^2.
+  double rounding_variance() const { return rounding_variance_; }
   /// How much ripple at a whole order the rounding can mask. That is less than rounding(), by the
   /// part of the rounding's power that is seen at far higher orders.
   double masked(int order) const;
@@ -37,6 +39,7 @@ class Artefacts {
   double most_ = kInfinity;  // by the rounding of a logged speed
   double any_order_ = 0;     // rad
   double whole_order_ = 0;
+  double rounding_variance_ = 0;
   Vector masked_;  // by order
   std::vector<Line> lines_;
 };

@@ -1,6 +1,7 @@
 #include "measure/spectrum/stretch.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <optional>
 
@@ -94,7 +95,9 @@ void split_rest(const Periodogram& spectrum, const Track& track, const Artefacts
   const double per_order2 =
       noise * 4 * kHannNoise * track.step() / (kTwoPi * turns) * track.speed() * track.speed();
 
-  for (std::size_t low = 1; low < spectrum.size(); low *= 2) {
+  // Ripple spreads the rounding over a band of orders. Its variance is spent from the top down.
+  double rounding = artefacts.rounding_variance();
+  for (std::size_t low = std::bit_floor(spectrum.size() - 1); low >= 1; low /= 2) {
     const std::size_t end = std::min(2 * low, spectrum.size());
     double power = 0, expected = 0, left = 0;
     for (std::size_t bin = low; bin < end; ++bin) {
@@ -105,7 +108,12 @@ void split_rest(const Periodogram& spectrum, const Track& track, const Artefacts
     }
     const double samples = left * spectrum.variance_per_power() * kHannNoise;
     double excess = (power - expected * noise_margin(samples)) * spectrum.variance_per_power();
-    if (differenced) excess -= std::pow(artefacts.rounding(spectrum.order(end) - kOffWhole), 2) / 2;
+    if (differenced) {
+      const double top = spectrum.order(end) - kOffWhole;
+      const double gain = std::pow(top * track.speed(), 2);
+      excess -= std::max(std::pow(artefacts.rounding(top), 2) / 2, rounding * gain);
+      rounding = std::max(0.0, rounding - power * spectrum.variance_per_power() / gain);
+    }
     excess = excess > 0 ? excess : 0;
     const double restored = 1 / std::max(left / static_cast<double>(end - low), kLeastLeft);
     result.unexplained += restored * excess;
