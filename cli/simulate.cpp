@@ -226,7 +226,7 @@ int run(SimulateFlags& flags, bool json) {
   }
   job.files.check({job.controller, job.scenario}, json);
   const Controller controller = load_controller(job.controller);
-  job.speeds = parse_speeds(flags.speeds, controller.spec.method.reverses);
+  job.speeds = parse_speeds(flags.speeds, !controller.spec.method.by_angle());
   job.options.progress = progress_line();
   job.warn = print_warning;
   if (flags.batch.size > 0) return run_batch(flags, controller, json);

@@ -68,7 +68,7 @@ WorstSensitivity worst_sensitivity(const Drive& drive, const LinearLaw& law, con
 double frozen_sensitivity(const Drive& drive, const LinearLaw& law, double speed) {
   Loop loop = close_loop(drive, law, speed);
   const Spec& spec = drive.spec();
-  loop.feedback = spec.method.adds_on ? user_feedback(spec) : without_memory(loop.feedback);
+  loop.feedback = spec.speed_loop ? user_feedback(spec) : without_memory(loop.feedback);
   return is_stable(loop) ? peak_sensitivity(loop).value : kInfinity;
 }
 

@@ -18,7 +18,7 @@ constexpr double kLogSpeedRatio = 10;      // far enough apart to tell the senso
 constexpr double kLeastExcitation = 0.04;  // of the input's limit
 
 void check_fit(const Spec& spec, const std::string& name) {
-  if (!spec.method.adds_on) {
+  if (!spec.speed_loop) {
     throw input_error(
         "design.method",
         fmt::format("is \"{}\", and --target arduino needs an add-on to SimpleFOC's loop",

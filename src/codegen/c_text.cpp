@@ -22,6 +22,7 @@ void flow(std::string& text, const std::string& word, std::string_view indent) {
 }  // namespace
 
 std::string c_literal(double value, RuntimeData::Type type, Precision precision) {
+  if (type == flag) return value != 0 ? "true" : "false";
   if (type != real) return fmt::format("{:.0f}{}", value, type == bits ? "u" : "");
   const bool single = precision == Precision::single;
   const double largest =

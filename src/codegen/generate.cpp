@@ -4,6 +4,7 @@
 
 #include "codegen/c_text.hpp"
 #include "codegen/identity.hpp"
+#include "codegen/library_text.hpp"
 #include "codegen/manual.hpp"
 #include "codegen/self_test.hpp"
 #include "codegen/template_file.hpp"
@@ -25,7 +26,8 @@ std::string joined(const std::vector<std::string>& paths, const char* between = 
 std::string indented(const std::string& text) {
   std::string result;
   std::istringstream lines(text);
-  for (std::string line; std::getline(lines, line);) result += "  " + line + "\n";
+  for (std::string line; std::getline(lines, line);)
+    result += (line.empty() ? "" : "  ") + line + "\n";
   return result;
 }
 
@@ -77,22 +79,32 @@ Generated generate_c(const Controller& controller, const CodegenOptions& options
     result.files.push_back({options.name + suffix, fill_template(form, options, std::move(parts))});
   };
 
+  const bool listed = data.folder.empty();  // the method lists its files, and has no config.def
+  const auto own = [&](const char* file) { return library_text(data.folder + file, data); };
+  const std::string types = listed ? joined(data.types) : own("/types.h");
+  const std::string members = listed ? layout.parts + joined(data.members, "") + layout.arrays
+                                     : own("/state.h") + "\n" + sized_members_text(data);
+  const std::string calls =
+      listed ? joined(data.calls) + "\n" + joined({data.saved}) : own("/calls.h");
+  const std::string library = listed ? joined(data.sources) : own("/library.c");
+  const std::string code =
+      (listed ? "" : aligned(config_text(data, precision, library)) + "\n") + named(library);
+
   const std::string compiler =
       fill(named(embedded_file("codegen/templates/compiler.h.in")),
            {{"suffix", single ? "##f" : ""}, {"single", single ? "1" : "0"}});
   add_file(".h", "header.h.in",
            {{"real", c_type(precision)},
             {"exported", aligned(constants_of(data, precision, true))},
-            {"types", named(joined(data.types))},
-            {"members", aligned(indented(layout.parts + joined(data.members, "") + layout.arrays))},
-            {"saved", named(embedded_file(data.saved))},
+            {"types", named(types)},
+            {"members", aligned(indented(members))},
             {"status", named(embedded_file("runtime/status.h"))},
-            {"calls", named(joined(data.calls))}},
+            {"calls", named(library_text("runtime/calls.h", data) + "\n" + calls)}},
            manual(controller, options.name, result));
   add_file(".c", "source.c.in",
            {{"constants", aligned(constants_of(data, precision, false))},
             {"tables", named(tables_of(data, precision))},
-            {"code", named(joined(data.sources))},
+            {"code", code},
             {"f", single ? "f" : ""},
             {"compiler", compiler},
             {"fast_fma", single ? "__FP_FAST_FMAF" : "__FP_FAST_FMA"}});

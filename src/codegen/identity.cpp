@@ -14,7 +14,7 @@ std::uint32_t folded(std::uint64_t hash) { return static_cast<std::uint32_t>(has
 
 std::uint32_t identity(const Controller& controller, const RuntimeData& data, Precision precision) {
   const Spec& spec = controller.spec;
-  Vector numbers{spec.period, data.constant("MEMORY")};
+  Vector numbers{spec.period, 1.0 * data.memory_cells()};
   // Unlike its roots, the plant's response does not depend on the form in which it is given.
   const ZeroPoleGain model = minimal_model(spec.plant);
   for (const double frequency : {1.1, 110.0, 11000.0})

@@ -6,22 +6,22 @@
 
 namespace posctl {
 
-std::vector<std::string> firmware_warnings(const Controller& controller, const std::string& name) {
+namespace {
+
+void add_warnings(AddOn, const Controller& controller, const std::string& name,
+                  std::vector<std::string>& found) {
   const Spec& spec = controller.spec;
-  std::vector<std::string> found;
-  if (std::isinf(frozen_sensitivity(Drive(spec), *controller.law, spec.speed))) {
-    found.emplace_back(
-        "this loop is stable only while it learns. Do not freeze it or switch it off.");
+  const double fastest = spec.count_speed() * static_cast<double>(spec.encoder().wraps_at) / 2;
+  if (fastest <= controller.valid_speeds.max) {
+    found.push_back(fmt::format(
+        "from {} the count moves by half its range in a tick, so {}_update() loses the angle.",
+        rpm(fastest), name));
   }
-  if (!spec.method.by_angle()) {
-    const double fastest = spec.count_speed() * static_cast<double>(spec.encoder().wraps_at) / 2;
-    if (fastest <= controller.valid_speeds.max) {
-      found.push_back(fmt::format(
-          "from {} the count moves by half its range in a tick, so {}_update() loses the angle.",
-          rpm(fastest), name));
-    }
-    return found;
-  }
+}
+
+void add_warnings(ByAngle, const Controller& controller, const std::string& name,
+                  std::vector<std::string>& found) {
+  const Spec& spec = controller.spec;
   if (controller.start.ki == 0) {
     found.push_back(fmt::format(
         "no start-up PI suits this plant, so {}_timer() applies the feedforward alone.", name));
@@ -34,6 +34,30 @@ std::vector<std::string> firmware_warnings(const Controller& controller, const s
                     "Use a slower or a wider timer.",
                     rpm(slowest), name));
   }
+}
+
+std::string main_call(const Spec& spec, const std::string& name) {
+  return spec.method.match(
+      [&](ByAngle) {
+        return fmt::format("{}_step() at each of the {} sample angles in a period", name,
+                           spec.samples_per_period);
+      },
+      [&](AddOn) {
+        return fmt::format("{}_update() in every tick of the speed loop, at {} Hz", name,
+                           figure(spec.loop().rate));
+      });
+}
+
+}  // namespace
+
+std::vector<std::string> firmware_warnings(const Controller& controller, const std::string& name) {
+  const Spec& spec = controller.spec;
+  std::vector<std::string> found;
+  if (std::isinf(frozen_sensitivity(Drive(spec), *controller.law, spec.speed))) {
+    found.emplace_back(
+        "this loop is stable only while it learns. Do not freeze it or switch it off.");
+  }
+  spec.method.match([&](auto family) { add_warnings(family, controller, name, found); });
   return found;
 }
 
@@ -46,18 +70,13 @@ std::vector<std::string> manual(const Controller& controller, const std::string&
       comment_safe(spec.description),
       fmt::format("Removes speed ripple that repeats every {} rev, by the method \"{}\". Call "
                   "{}_init() once, then {}.",
-                  figure(spec.period / kTwoPi), spec.method.name, name,
-                  !spec.method.by_angle()
-                      ? fmt::format("{}_update() in every tick of the speed loop, at {} Hz", name,
-                                    figure(spec.loop().rate))
-                      : fmt::format("{}_step() at each of the {} sample angles in a period", name,
-                                    spec.samples_per_period)),
+                  figure(spec.period / kTwoPi), spec.method.name, name, main_call(spec, name)),
       fmt::format("Units: speeds are in rad/s, and the output is in the unit of the plant's input. "
                   "The design expects the measured speed to be {}.",
                   spec.sensor.speed_text()),
       fmt::format("Valid speed range: {} to {} rad/s ({}){}.", figure(speeds.min),
                   figure(speeds.max), rpm(speeds),
-                  spec.method.reverses ? ", in either direction" : ""),
+                  spec.method.by_angle() ? "" : ", in either direction"),
       fmt::format("RAM: {} bytes for each {}_state, and no other. Tables: {} bytes of constants. "
                   "Calls on one state must not interrupt each other.",
                   generated.state_bytes, name, generated.table_bytes)};

@@ -1,7 +1,5 @@
 #include "codegen/self_test.hpp"
 
-#include "runtime/host_base.hpp"
-
 namespace posctl {
 namespace {
 
@@ -9,7 +7,9 @@ struct Stimulus {
   using posctl_real = double;
   double POSCTL_TEST_UNIT;
   uint32_t POSCTL_TEST_COUNTS;
+#define POSCTL_LOCAL
 #include "runtime/stimulus.h"
+#undef POSCTL_LOCAL
 };
 
 Vector outputs(const Controller& controller, Precision precision, Stimulus stimulus, int steps) {
@@ -19,9 +19,11 @@ Vector outputs(const Controller& controller, Precision precision, Stimulus stimu
   Vector result;
   for (int k = 0; k < steps; ++k) {
     const auto in = stimulus.posctl_stimulate(k, steps);
-    result.push_back(spec.method.by_angle() ? runtime->step(in.reference, in.speed)
-                                            : runtime->update(in.count, in.reference, in.speed,
-                                                              1 / spec.loop().rate, 0));
+    result.push_back(spec.method.match(
+        [&](ByAngle) { return runtime->step(in.reference, in.speed); },
+        [&](AddOn) {
+          return runtime->update(in.count, in.reference, in.speed, 1 / spec.loop().rate, 0);
+        }));
   }
   return result;
 }
@@ -34,7 +36,7 @@ RuntimeData self_test_data(const Controller& controller, Precision precision) {
   // Seven bits, so that every input is exact in a float.
   const int exponent = std::ilogb(spec.speed) - 6;
   const double unit = std::ldexp(std::round(std::ldexp(spec.speed, -exponent)), exponent - 16);
-  const double counts = spec.method.by_angle() ? 0 : spec.speed / spec.count_speed();
+  const double counts = spec.has_encoder() ? spec.speed / spec.count_speed() : 0;
   const Stimulus stimulus{unit, static_cast<uint32_t>(std::min(std::ceil(counts), 1e5))};
 
   // There is no plant here, so a controller that is unstable on its own gets a shorter test.

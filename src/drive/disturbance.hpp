@@ -19,7 +19,7 @@ struct Disturbance {
   Entry enters = Entry::input;
   std::vector<Harmonic> harmonics;  ///< may be empty
   /// Ripple in proportion to the input: each amplitude is a share of it. It acts where `harmonics`
-  /// does, or at the input if that is the output.
+  /// does, which is then not the output.
   std::vector<Harmonic> per_input{};
 };
 

@@ -89,7 +89,8 @@ Drive::Drive(Spec spec) : spec_(std::move(spec)), model_(minimal_model(spec_.pla
 }
 
 double Drive::step(double speed) const {
-  return spec_.method.by_angle() ? spec_.sample_angle() / speed : 1 / spec_.loop().rate;
+  return spec_.method.match([&](ByAngle) { return spec_.sample_angle() / speed; },
+                            [&](AddOn) { return 1 / spec_.loop().rate; });
 }
 
 Sampling Drive::sampling(double speed, double extra_delay) const {

@@ -43,7 +43,7 @@ Keys firmware_keys(Scenario& s, const Spec* spec) {
                       "Keys of the plant file's speed_loop whose true values differ.");
   };
   const auto needs_loop = [spec](const Field& field) {
-    if (spec == nullptr || spec->method.adds_on) return;
+    if (spec == nullptr || spec->speed_loop) return;
     field.fail(fmt::format("the method {} has no loop of yours to change", spec->method.name),
                "remove it");
   };

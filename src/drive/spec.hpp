@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "drive/disturbance.hpp"
+#include "drive/family.hpp"
 #include "drive/requirement.hpp"
 #include "drive/sensor.hpp"
 #include "drive/speed_loop.hpp"
@@ -14,17 +15,6 @@ namespace posctl {
 struct Uncertainty {
   double gain = 0;   ///< the true gain is within 1 +- gain of the model's; below 1
   double delay = 0;  ///< the true dead time is within +- delay of the model's, and not negative
-};
-
-/// What a method is. The rest of posctl asks this, and never which method it is.
-struct MethodTraits {
-  const char* name = "";
-  Trigger trigger = Trigger::angle;
-  bool adds_on = false;   ///< to the user's own loop; otherwise it is the whole controller
-  bool reverses = false;  ///< it also runs backwards
-  int least_samples = 0;  ///< in a period, if it is triggered by angle
-
-  bool by_angle() const { return trigger == Trigger::angle; }
 };
 
 /// The nearest whole number, if only the rounding of a unit keeps x from it; else x.
@@ -48,7 +38,7 @@ struct Spec {
   double friction = 0;  ///< Coulomb friction, likewise; not negative
   Sensor sensor;
   std::optional<Range> actuator;        ///< min < max; a side that is not given is infinite
-  std::optional<SpeedLoop> speed_loop;  ///< there if the method adds on
+  std::optional<SpeedLoop> speed_loop;  ///< there if, and only if, the method adds on
   Uncertainty uncertainty;
   MethodTraits method;
   bool preload = false;  ///< the disturbance and sensor.error are measured: start with them
@@ -57,7 +47,8 @@ struct Spec {
   double sample_angle() const { return period / samples_per_period; }
   /// For an add-on.
   SpeedLoop loop() const { return speed_loop.value_or(SpeedLoop{}); }
-  /// For a method that runs on a clock.
+  bool has_encoder() const { return std::holds_alternative<Encoder>(sensor.kind); }
+  /// If it has one.
   const Encoder& encoder() const { return std::get<Encoder>(sensor.kind); }
   double counts_per_period() const { return snapped(encoder().counts_per_rev * period / kTwoPi); }
   /// The orders in which an encoder's accuracy lies.

@@ -67,37 +67,42 @@ void check_edges(const Field& sensor, const Spec& spec) {
   }
 }
 
-/// Refuses what the method cannot use, and asks for what it needs.
-void check_fit(const Field& root, Spec& spec) {
-  const MethodTraits& method = spec.method;
-  const Field design = root.optional("design").value_or(root);
-  if (method.adds_on && !spec.speed_loop) {
-    design.fail(fmt::format("the method {} adds to your own speed loop, but speed_loop is missing",
-                            method.name),
-                R"(add "speed_loop": {"rate": "8 kHz", "kp": ..., "ki": ...})");
-  }
-  if (!method.adds_on && spec.speed_loop) {
+void check_trigger(const Field& root, const Spec& spec, Trigger trigger, const char* runs,
+                   const char* remedy) {
+  if (spec.sensor.trigger() == trigger) return;
+  root.optional("sensor")
+      .value_or(root.optional("design").value_or(root))
+      .fail(fmt::format("the method {} runs {}, and cannot use a sensor of the kind {}",
+                        spec.method.name, runs, spec.sensor.name()),
+            remedy);
+}
+
+/// These refuse what the method cannot use, and ask for what it needs.
+void check_fit(ByAngle, const Field& root, const Spec& spec) {
+  if (spec.speed_loop) {
     root.required("speed_loop")
         .fail(fmt::format("the method {} is a whole speed controller, and cannot use speed_loop",
-                          method.name),
+                          spec.method.name),
               "remove speed_loop, or set design.method to \"harmonic\" to add to your own loop");
   }
-  if (spec.sensor.trigger() != method.trigger) {
-    root.optional("sensor").value_or(design).fail(
-        fmt::format("the method {} runs {}, and cannot use a sensor of the kind {}", method.name,
-                    method.by_angle() ? "by angle" : "on a clock", spec.sensor.name()),
-        method.by_angle() ? R"(set sensor.kind to "edge_timing", or design.method to "harmonic")"
-                          : R"(write "sensor": {"kind": "encoder", "counts_per_rev": ...})");
+  check_trigger(root, spec, Trigger::angle, "by angle",
+                R"(set sensor.kind to "edge_timing", or design.method to "harmonic")");
+  root.required(
+      "samples_per_period",
+      fmt::format("the method {} needs it: give more than twice the highest order of the ripple",
+                  spec.method.name));
+}
+
+void check_fit(AddOn, const Field& root, Spec& spec) {
+  if (!spec.speed_loop) {
+    root.optional("design").value_or(root).fail(
+        fmt::format("the method {} adds to your own speed loop, but speed_loop is missing",
+                    spec.method.name),
+        R"(add "speed_loop": {"rate": "8 kHz", "kp": ..., "ki": ...})");
   }
-  if (method.by_angle()) {
-    root.required(
-        "samples_per_period",
-        fmt::format("the method {} needs it: give more than twice the highest order of the ripple",
-                    method.name));
-  } else {
-    spec.samples_per_period = 0;  // checked and then dropped, so that one file suits each method
-  }
-  if (const auto sensor = root.optional("sensor")) check_sensor(*sensor, spec);
+  check_trigger(root, spec, Trigger::clock, "on a clock",
+                R"(write "sensor": {"kind": "encoder", "counts_per_rev": ...})");
+  spec.samples_per_period = 0;  // checked and then dropped, so that one file suits each method
 }
 
 }  // namespace
@@ -134,7 +139,7 @@ void check_sensor(const Field& sensor, const Spec& spec) {
   const SensorError& error = spec.sensor.error;
   double slope = 0;  // at its steepest
   for (const Harmonic& term : error.harmonics) slope += std::abs(term.amplitude) * term.order;
-  if (spec.method.by_angle()) {
+  if (!spec.has_encoder()) {
     check_edges(sensor, spec);
   } else {
     check_counts(sensor, spec);
@@ -152,6 +157,8 @@ void check_sensor(const Field& sensor, const Spec& spec) {
 
 Key spec_key(Spec& spec, bool by_torque, const Key& design) {
   using enum Dimension;
+  const int least_samples = spec.method.match([](ByAngle family) { return family.least_samples; },
+                                              [](AddOn) { return 0; });
   const auto limits_key = [&spec](Range& range) {
     return actuator_key(
         range, [&spec] { return &spec.plant; },
@@ -172,7 +179,7 @@ Key spec_key(Spec& spec, bool by_torque, const Key& design) {
               quantity_key("period", spec.period, angle, bounds::kPeriod,
                            "The angle after which the ripple repeats."),
               integer_key(
-                  "samples_per_period", spec.samples_per_period, spec.method.least_samples,
+                  "samples_per_period", spec.samples_per_period, least_samples,
                   limits::kSamplesPerPeriod,
                   "L: how often a controller that is triggered by angle runs in one period.")
                   .sparse(),
@@ -205,7 +212,10 @@ Key spec_key(Spec& spec, bool by_torque, const Key& design) {
              "A drive, its ripple, and the controller to design for it. This schema holds the "
              "usual "
              "spellings; posctl also reads those listed in docs/plant-file.md.")
-      .then([&spec](const Field& root) { check_fit(root, spec); });
+      .then([&spec](const Field& root) {
+        spec.method.match([&](auto family) { check_fit(family, root, spec); });
+        if (const auto sensor = root.optional("sensor")) check_sensor(*sensor, spec);
+      });
 }
 
 }  // namespace posctl

@@ -3,7 +3,10 @@
 namespace posctl {
 
 RuntimeData runtime_data(const Controller& controller) {
-  RuntimeData data = common_data(controller.spec, controller.valid_speeds);
+  RuntimeData data;
+  // For the C that still includes runtime/common.c.
+  if (!controller.spec.method.by_angle())
+    data = common_data(controller.spec, controller.valid_speeds);
   data.guarded = controller.guarded;
   controller.law->add_runtime_data(data, controller);
   return data;

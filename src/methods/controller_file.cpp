@@ -29,16 +29,8 @@ std::uint64_t hash_of(const Json& json, std::uint64_t hash = fingerprint("")) {
 
 /// What the checksum covers. It is part of the format: a later version has to keep it for this one.
 Json designed_part(const Controller& controller) {
-  const Spec& spec = controller.spec;
   Json json = Json::object();
-  if (!spec.method.by_angle()) {
-    json["tick"] = 1 / spec.loop().rate;
-  } else {
-    json["sample_angle"] = spec.sample_angle();
-    json["samples_per_period"] = spec.samples_per_period;
-    json["start"] = {
-        {"kp", controller.start.kp}, {"ki", controller.start.ki}, {"tick", controller.start.tick}};
-  }
+  controller.spec.design->write_timing(controller, json);
   json["valid_speeds"] = to_json(controller.valid_speeds);
   controller.law->write_figures(json);
   controller.law->write_coefficients(json);
@@ -101,11 +93,7 @@ Controller read_controller(const Field& root) {
   if (!(speeds[0] > 0 && speeds[1] >= speeds[0]))
     valid.fail("needs two rising, positive speeds", kDesignAgain);
   controller.valid_speeds = {speeds[0], speeds[1]};
-  if (spec.method.by_angle()) {
-    const Field start = root.required("start");
-    controller.start = {start.required("kp").number(), start.required("ki").number(),
-                        start.required("tick").number({1e-9})};
-  }
+  controller.spec.design->read_timing(root, controller);
   if (const Field checksum = root.required("checksum");
       checksum.string() != hexadecimal(hash_of(designed_part(controller)))) {
     checksum.fail(

@@ -3,10 +3,8 @@
 #include "analysis/stability.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
-#include "methods/sampled_design.hpp"
 #include "tuning/assumptions.hpp"
 #include "tuning/calibration_plan.hpp"
-#include "tuning/start_law.hpp"
 
 namespace posctl {
 namespace {
@@ -71,13 +69,7 @@ Range with_margin(const Drive& drive, const Law& law, const StableSpeeds& stable
 
 Design design(const PlantFile& spec) {
   const Drive drive(spec);
-  if (spec.travel && spec.method.by_angle()) {
-    throw infeasible("travel", "travel",
-                     fmt::format("the method {} needs a shaft that keeps turning one way, and this "
-                                 "one has end stops",
-                                 spec.method.name),
-                     "Use the method \"harmonic\", or posctl codegen --target table.");
-  }
+  spec.design->check_drive(spec);
   check_dc_gain(drive);
   Draft made = spec.design->draft(drive);
   check_range(drive, made);
@@ -90,12 +82,9 @@ Design design(const PlantFile& spec) {
                     stable.text(), made.range_remedy));
   }
   const std::optional<Range> chosen = spec.speed_range ? spec.speed_range : made.speeds;
-  Range valid = chosen ? *chosen : with_margin(drive, *made.law, stable);
-  if (spec.method.by_angle()) valid = without_wrapping(drive, valid);
-  // Firmware is built around the start-up loop's tick, so the margins do not shorten it.
-  const StartLaw start = design_start(drive, chosen.value_or(stable.range));
-  const Controller controller{spec, std::move(made.law), valid, start};
-  if (spec.method.by_angle()) check_calibration(controller);
+  const Range valid = chosen ? *chosen : with_margin(drive, *made.law, stable);
+  Controller controller{spec, std::move(made.law), valid, {}};
+  spec.design->finish(controller, drive, chosen.value_or(stable.range));
   return {controller, stable, made.warnings, made.speeds.has_value()};
 }
 

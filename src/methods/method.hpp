@@ -90,6 +90,33 @@ class Method {
   virtual Draft draft(const Drive& drive) const = 0;
   /// From a controller file. Fails as Field does.
   virtual LawPtr read_law(const Field& root, const Spec& spec) const = 0;
+
+  // What its family adds around the law.
+
+  /// Throws an infeasible Error if the family cannot run this drive.
+  virtual void check_drive(const Spec& /*spec*/) const {}
+  /// Completes a controller that has its law, and its valid speeds as far as stability goes.
+  /// `speeds` are those that it was made for.
+  virtual void finish(Controller& /*controller*/, const Drive& /*drive*/,
+                      const Range& /*speeds*/) const {}
+  /// The fields of a controller file that say when its calls come.
+  virtual void write_timing(const Controller& controller, Json& json) const = 0;
+  virtual void read_timing(const Field& /*root*/, Controller& /*controller*/) const {}
+};
+
+/// The base of the methods whose family is ByAngle.
+class ByAngleMethod : public Method {
+ public:
+  void check_drive(const Spec& spec) const final;
+  void finish(Controller& controller, const Drive& drive, const Range& speeds) const final;
+  void write_timing(const Controller& controller, Json& json) const final;
+  void read_timing(const Field& root, Controller& controller) const final;
+};
+
+/// And of those whose family is AddOn.
+class AddOnMethod : public Method {
+ public:
+  void write_timing(const Controller& controller, Json& json) const final;
 };
 
 /// One of each, with its default options. The first is a plant file's default.

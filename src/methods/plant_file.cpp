@@ -69,10 +69,19 @@ Json method_rules() {
       rule["if"]["required"].push_back("design");
     }
     rule["if"]["properties"]["design"] = design;
-    rule["then"]["required"].push_back(traits.by_angle() ? "samples_per_period" : "sensor");
-    (traits.adds_on ? rule["then"] : rule["then"]["not"])["required"].push_back("speed_loop");
-    rule["then"]["properties"]["samples_per_period"] = {
-        {"description", "The least for this method."}, {"minimum", traits.least_samples}};
+    Json& then = rule["then"];
+    const int least_samples = traits.match(
+        [&](ByAngle family) {
+          then["required"].push_back("samples_per_period");
+          then["not"]["required"].push_back("speed_loop");
+          return family.least_samples;
+        },
+        [&](AddOn) {
+          then["required"] = Json::array({"sensor", "speed_loop"});
+          return 0;
+        });
+    then["properties"]["samples_per_period"] = {{"description", "The least for this method."},
+                                                {"minimum", least_samples}};
     rules.push_back(rule);
   }
   return {{"allOf", rules}};
@@ -108,7 +117,7 @@ Json to_json(PlantFile file) { return written(file_key(file, false)); }
 std::string plant_schema() {
   PlantFile defaults;
   defaults.set_method(all_methods().front());
-  defaults.method.least_samples = 0;
+  defaults.method.family = ByAngle{};  // the rules hold each method's least samples
   return schema_text(file_key(defaults, false).rules(method_rules().dump()), "posctl plant file");
 }
 

@@ -43,7 +43,7 @@ Review review(const Drive& drive, const Law& law) {
 std::vector<Fact> facts(const Drive& drive, const Law& law, const Review& review) {
   const Spec& spec = drive.spec();
   std::vector<Fact> lines = law.facts(drive);
-  if (spec.method.by_angle())
+  if (!spec.has_encoder())
     std::ranges::move(sensor_error_facts(drive, law), std::back_inserter(lines));
   if (spec.travel) lines.push_back({"end stops", stops_caveat(*spec.travel)});
   if (!review.instabilities.empty())

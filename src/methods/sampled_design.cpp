@@ -60,7 +60,7 @@ void check_calibration(const Controller& controller) {
                                  spec.samples_per_period, kMostEdges),
                      std::string("Lower samples_per_period. ") + kPreloadInstead);
   }
-  if (!runtime_data(controller).has("HAS_CALIBRATION")) {
+  if (!runtime_data(controller).flag("calibrates")) {
     throw infeasible(
         "calibration", field,
         "a calibration holds the input steady for whole periods, and this loop is not "

@@ -115,7 +115,7 @@ PlantText new_plant_text(const Measurements& measured, const Log& first) {
                                   {"inputs", figure(least, 3) + " to " + figure(most, 3)},
                                   {"method", setting.text}});
   Spec spec;
-  spec.method.trigger = adds_on ? Trigger::clock : Trigger::angle;
+  if (adds_on) spec.method.family = AddOn{};
   if (adds_on) spec.sensor.kind = Encoder{};
   if (first.at_edges) spec.sensor.kind = EdgeTimer{};
   PlantText plant = updated_plant_text(measured, blank, spec);

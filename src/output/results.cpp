@@ -142,6 +142,10 @@ std::string coefficients_json(const Controller& controller, const CodegenOptions
   const RuntimeData data = runtime_data(controller);
   for (const auto& constant : data.constants)
     json["constants"][constant.name] = number(constant.value, constant.type);
+  for (const auto& field : data.fields) {
+    if (field.form == RuntimeData::Form::scalar && field.type != RuntimeData::Type::flag)
+      json["constants"][field.macro()] = number(field.value, field.type);
+  }
   for (const auto& table : data.tables) {
     Json& values = json["tables"][table.name] = Json::array();
     for (const double value : table.values) values.push_back(number(value, table.type));

@@ -65,10 +65,9 @@ std::string glossary(const Spec& spec) {
   return html_table(
       {},
       {{{"`position`", "This controller."}},
-       {{"`off`", spec.method.adds_on
-                      ? "Your speed loop alone."
-                      : "No compensation: the constant input that holds the speed."}},
-       {{"`time`", spec.method.adds_on
+       {{"`off`", spec.speed_loop ? "Your speed loop alone."
+                                  : "No compensation: the constant input that holds the speed."}},
+       {{"`time`", spec.speed_loop
                        ? "The same design, with its angle taken from a clock at the design speed."
                        : "The same design, run on a clock that fits the design speed (and, in "
                          "part, its multiples)."}},

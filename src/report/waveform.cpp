@@ -85,8 +85,8 @@ std::string waveform_section(const Study& study) {
               paragraph(fmt::format(
                   "The whole input as the plant receives it, after the limits and the dead time{}. "
                   "In steady state it spans {} to {}.",
-                  spec.method.adds_on ? ": your PI's output plus the add-on" : "",
-                  figure(used.min, 5), figure(used.max, 5))));
+                  spec.speed_loop ? ": your PI's output plus the add-on" : "", figure(used.min, 5),
+                  figure(used.max, 5))));
 }
 
 }  // namespace posctl::report

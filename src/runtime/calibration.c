@@ -7,14 +7,14 @@
  *
  *   w = x_high + r / (1 - r) (x_high - x_low)
  *
- * posctl_separation is that filter, as a circular convolution. The result is built in the half of
+ * cfg->separation is that filter, as a circular convolution. The result is built in the half of
  * `widths` that is not in use, and replaces the other only if it is complete and plausible. */
 enum {
   POSCTL_TRAVEL,  /* to the low speed; after measuring there, to the high one */
   POSCTL_SETTLE,  /* the input is steady from here */
   POSCTL_MEASURE, /* adds up each edge's lateness */
   POSCTL_COMPARE, /* one edge in each step */
-  POSCTL_SOLVE    /* POSCTL_TERMS_PER_STEP terms in each step */
+  POSCTL_SOLVE    /* cfg->terms_per_step terms in each step */
 };
 
 enum {
@@ -27,7 +27,7 @@ enum {
 #define POSCTL_RAMP_PER_PERIOD POSCTL_REAL(0.03)
 #define POSCTL_TRAVEL_TOLERANCE POSCTL_REAL(0.03)  /* further behind, the ramp waits */
 #define POSCTL_MEASURE_TOLERANCE POSCTL_REAL(0.01) /* further off, the measurement starts again */
-#define POSCTL_FOREIGN_SET_POINT POSCTL_REAL(0.25) /* further off, it is not ours */
+#define POSCTL_FOREIGN_SET_POINT POSCTL_REAL(0.25) /* further off, the caller ignores ours */
 /* An interval that is later than this, as a share, hides a missed edge. */
 #define POSCTL_MAX_LATENESS POSCTL_REAL(0.6)
 
@@ -47,12 +47,13 @@ POSCTL_LOCAL void posctl_enter_stage(posctl_state* s, unsigned stage) {
 }
 
 POSCTL_COLD void posctl_calibrate(posctl_state* s) {
+  const posctl_config* cfg = posctl_config_of(s);
   posctl_calibration* c = &s->calibration;
   posctl_clear_fault(s);
   posctl_restart_guard(s, false);
   posctl_back_off(s, POSCTL_MODE_CALIBRATING);
   posctl_enter_stage(s, POSCTL_TRAVEL);
-  c->speed = posctl_clamp(s->reference, 0, POSCTL_MAX_SPEED);
+  c->speed = posctl_clamp(s->reference, 0, cfg->max_speed);
   c->waited = 0;
   c->high = 0;
   c->following = 1;
@@ -62,9 +63,9 @@ posctl_real posctl_calibration_speed(const posctl_state* s) {
   return posctl_in(s, POSCTL_MODE_CALIBRATING) ? s->calibration.speed : s->reference;
 }
 
-/* The angle has slipped, or the shaft has stopped. That is the end if anything has been measured.
- */
-POSCTL_COLD POSCTL_LOCAL void posctl_upset_calibration(posctl_state* s) {
+/* The angle has slipped, or the shaft has stopped. The calibration fails if anything has
+ * been measured, and otherwise starts again. */
+POSCTL_COLD POSCTL_LOCAL void posctl_interrupt_calibration(posctl_state* s) {
   if (!posctl_in(s, POSCTL_MODE_CALIBRATING)) {
     return;
   }
@@ -79,9 +80,10 @@ POSCTL_COLD POSCTL_LOCAL void posctl_upset_calibration(posctl_state* s) {
  * for a caller whose set point is behind. Returns whether it has arrived. */
 POSCTL_LOCAL bool posctl_ramp(posctl_state* s, posctl_real goal, posctl_real scale,
                               posctl_real seconds) {
+  const posctl_config* cfg = posctl_config_of(s);
   posctl_calibration* c = &s->calibration;
-  const posctl_real wanted = POSCTL_RAMP_PER_PERIOD / POSCTL_PERIOD * scale * scale;
-  const posctl_real most = seconds * posctl_clamp(wanted, 0, POSCTL_MAX_ACCELERATION);
+  const posctl_real wanted = POSCTL_RAMP_PER_PERIOD / cfg->period * scale * scale;
+  const posctl_real most = seconds * posctl_clamp(wanted, 0, cfg->max_acceleration);
   if (!posctl_within(c->speed - s->reference, POSCTL_TRAVEL_TOLERANCE * scale)) {
     return false;
   }
@@ -92,12 +94,13 @@ POSCTL_LOCAL bool posctl_ramp(posctl_state* s, posctl_real goal, posctl_real sca
 
 /* The timer's part, while the start-up loop is in charge. */
 POSCTL_COLD POSCTL_LOCAL void posctl_start_calibration(posctl_state* s, posctl_real seconds) {
-  posctl_upset_calibration(s);
+  const posctl_config* cfg = posctl_config_of(s);
+  posctl_interrupt_calibration(s);
   if (!posctl_in(s, POSCTL_MODE_CALIBRATING)) {
     return;
   }
-  (void)posctl_ramp(s, POSCTL_LOW_SPEED, POSCTL_LOW_SPEED, seconds);
-  s->calibration.waited += (posctl_real)POSCTL_MAX_WAIT_PERIODS / POSCTL_MAX_START_TIME * seconds;
+  (void)posctl_ramp(s, cfg->low_speed, cfg->low_speed, seconds);
+  s->calibration.waited += (posctl_real)POSCTL_MAX_WAIT_PERIODS / cfg->max_start_time * seconds;
   if (s->calibration.waited > (posctl_real)POSCTL_MAX_WAIT_PERIODS) {
     posctl_fail_calibration(s);
   }
@@ -105,13 +108,15 @@ POSCTL_COLD POSCTL_LOCAL void posctl_start_calibration(posctl_state* s, posctl_r
 
 /* Where the lateness at the low (0) or the high (1) speed is added up. */
 POSCTL_LOCAL posctl_real* posctl_sums(posctl_state* s, unsigned high) {
-  return high != 0u ? &s->widths[POSCTL_MEMORY - s->first_width] : s->scratch;
+  const posctl_config* cfg = posctl_config_of(s);
+  return high != 0u ? &s->widths[cfg->memory - s->first_width] : s->scratch;
 }
 
 /* Takes note of a period that has been measured. */
 POSCTL_LOCAL void posctl_measured_period(posctl_state* s) {
+  const posctl_config* cfg = posctl_config_of(s);
   posctl_calibration* c = &s->calibration;
-  const posctl_real edges = (posctl_real)POSCTL_MEMORY;
+  const posctl_real edges = (posctl_real)cfg->memory;
   if (c->done == 0) {
     c->first_sum = c->period_sum;
     c->mean[c->high] = 0;
@@ -156,20 +161,22 @@ POSCTL_LOCAL void posctl_end_calibration_period(posctl_state* s) {
 
 /* x at this edge: the mean of what was added up, less the speed's offset and drift. */
 POSCTL_LOCAL posctl_real posctl_lateness(posctl_state* s, unsigned high, int32_t edge) {
+  const posctl_config* cfg = posctl_config_of(s);
   const posctl_calibration* c = &s->calibration;
-  const posctl_real from_middle = (posctl_real)edge - (posctl_real)(POSCTL_MEMORY - 1) / 2;
+  const posctl_real from_middle = (posctl_real)edge - (posctl_real)(cfg->memory - 1) / 2;
   const posctl_real measured = posctl_sums(s, high)[edge] / (posctl_real)POSCTL_MEASURE_PERIODS;
   return (measured - c->mean[high] - c->drift[high] * from_middle) / (1 + c->mean[high]);
 }
 
 /* Leaves x_high in place, and in scratch x_high - x_low, as a share of the interval. */
 POSCTL_LOCAL void posctl_compare(posctl_state* s) {
+  const posctl_config* cfg = posctl_config_of(s);
   posctl_calibration* c = &s->calibration;
   const posctl_real low = posctl_lateness(s, 0, c->done);
   const posctl_real high = posctl_lateness(s, 1, c->done);
   posctl_sums(s, 1)[c->done] = high;
   s->scratch[c->done] = (high - low) / (1 + low);
-  if (++c->done < POSCTL_MEMORY) {
+  if (++c->done < cfg->memory) {
     return;
   }
   posctl_enter_stage(s, POSCTL_SOLVE);
@@ -179,14 +186,15 @@ POSCTL_LOCAL void posctl_compare(posctl_state* s) {
 }
 
 POSCTL_LOCAL void posctl_solve(posctl_state* s) {
+  const posctl_config* cfg = posctl_config_of(s);
   posctl_calibration* c = &s->calibration;
-  const int32_t last = c->terms + POSCTL_TERMS_PER_STEP;
-  while (c->terms < last && c->terms < POSCTL_MEMORY) {
+  const int32_t last = c->terms + cfg->terms_per_step;
+  while (c->terms < last && c->terms < cfg->memory) {
     c->ripple +=
-        POSCTL_READ(posctl_separation, c->terms) * s->scratch[posctl_wrap(c->done - c->terms)];
+        POSCTL_READ(cfg->separation, c->terms) * s->scratch[posctl_wrap(cfg, c->done - c->terms)];
     ++c->terms;
   }
-  if (c->terms < POSCTL_MEMORY) {
+  if (c->terms < cfg->memory) {
     return;
   }
   posctl_real* width = &posctl_sums(s, 1)[c->done];
@@ -194,10 +202,10 @@ POSCTL_LOCAL void posctl_solve(posctl_state* s) {
   c->offset += *width;
   c->ripple = 0;
   c->terms = 0;
-  if (!posctl_within(c->offset, POSCTL_MAX_EDGE_OFFSET)) {
+  if (!posctl_within(c->offset, cfg->max_edge_offset)) {
     posctl_fail_calibration(s);
-  } else if (++c->done == POSCTL_MEMORY) {
-    s->first_width = POSCTL_MEMORY - s->first_width;
+  } else if (++c->done == cfg->memory) {
+    s->first_width = cfg->memory - s->first_width;
     posctl_abandon_calibration(s);
     posctl_set_mode(s, POSCTL_MODE_CALIBRATED, true);
   } else {
@@ -207,10 +215,11 @@ POSCTL_LOCAL void posctl_solve(posctl_state* s) {
 
 /* The step's part. `speed` is as it was measured at this edge, not corrected. */
 POSCTL_LOCAL void posctl_calibration_step(posctl_state* s, int32_t edge, posctl_real speed) {
+  const posctl_config* cfg = posctl_config_of(s);
   posctl_calibration* c = &s->calibration;
   const posctl_real lateness = speed > 0 ? (c->speed - speed) / speed : 1;
   posctl_real* sum = &posctl_sums(s, c->high)[edge];
-  if (!posctl_within(c->speed - s->reference, POSCTL_FOREIGN_SET_POINT * POSCTL_HIGH_SPEED)) {
+  if (!posctl_within(c->speed - s->reference, POSCTL_FOREIGN_SET_POINT * cfg->high_speed)) {
     posctl_fail_calibration(s);
   } else if (c->stage == POSCTL_COMPARE) {
     posctl_compare(s);
@@ -218,13 +227,13 @@ POSCTL_LOCAL void posctl_calibration_step(posctl_state* s, int32_t edge, posctl_
     posctl_solve(s);
   } else {
     if (!posctl_within(lateness, POSCTL_MAX_LATENESS)) {
-      posctl_upset_calibration(s);
+      posctl_interrupt_calibration(s);
     } else if (c->stage != POSCTL_TRAVEL) {
       *sum = c->stage == POSCTL_MEASURE ? *sum + lateness : 0;
       c->period_sum += lateness;
     } else if (c->following != 0u &&
-               posctl_ramp(s, c->high != 0u ? POSCTL_HIGH_SPEED : POSCTL_LOW_SPEED, c->speed,
-                           POSCTL_SAMPLE_ANGLE / speed)) {
+               posctl_ramp(s, c->high != 0u ? cfg->high_speed : cfg->low_speed, c->speed,
+                           cfg->sample_angle / speed)) {
       posctl_enter_stage(s, POSCTL_SETTLE);
     } else {
       /* Still on the way. */

@@ -7,7 +7,8 @@ enum {
 };
 
 posctl_real posctl_capture(posctl_state* s, uint32_t ticks) {
-  const uint32_t interval = (ticks - s->capture) & POSCTL_TIMER_MASK;
+  const posctl_config* cfg = posctl_config_of(s);
+  const uint32_t interval = (ticks - s->capture) & cfg->timer_mask;
   const uint32_t before = s->interval;
   const uint32_t history = s->history;
   uint32_t edges = 1;
@@ -21,7 +22,7 @@ posctl_real posctl_capture(posctl_state* s, uint32_t ticks) {
 
   /* After steady intervals, one of a few times their length means that edges were missed. On a
    * wheel with a gap, the step sees to that. */
-  if (POSCTL_MISSING_EDGES == 0 && history == POSCTL_STEADY_EDGES &&
+  if (cfg->missing_edges == 0 && history == POSCTL_STEADY_EDGES &&
       !posctl_in(s, POSCTL_MODE_START)) {
     const uint32_t times = (interval + before / 2u) / before;
     if (times >= 2u && times <= POSCTL_MAX_MISSED_EDGES + 1u) {
@@ -40,7 +41,7 @@ posctl_real posctl_capture(posctl_state* s, uint32_t ticks) {
       posctl_skip(s, edges - 1u);
     }
     s->interval = each;
-    return (posctl_real)edges * POSCTL_SPEED_TICKS / (posctl_real)interval;
+    return (posctl_real)edges * cfg->speed_ticks / (posctl_real)interval;
   }
-  return POSCTL_SPEED_TICKS / (posctl_real)interval;
+  return cfg->speed_ticks / (posctl_real)interval;
 }

@@ -1,5 +1,8 @@
 #include "runtime/data.hpp"
 
+#include <cctype>
+#include <stdexcept>
+
 namespace posctl {
 namespace {
 
@@ -11,7 +14,41 @@ Entry named(const std::vector<Entry>& entries, std::string_view name) {
   return found == entries.end() ? Entry{} : *found;
 }
 
+const RuntimeData::Field& scalar_named(const RuntimeData& data, std::string_view name) {
+  for (const RuntimeData::Field& field : data.fields) {
+    if (field.form == RuntimeData::Form::scalar && field.name == name) return field;
+  }
+  throw std::logic_error("the configuration has no field " + std::string(name));
+}
+
 }  // namespace
+
+std::string RuntimeData::Field::macro() const {
+  std::string upper = name;
+  for (char& c : upper) c = static_cast<char>(std::toupper(c));
+  return upper;
+}
+
+void RuntimeData::add_scalar(std::string name, Type type, double value, std::string comment) {
+  fields.push_back({Form::scalar, std::move(name), type, value, std::move(comment)});
+}
+
+void RuntimeData::add_table(Table table) {
+  fields.push_back({Form::table, table.name, table.type, 1.0 * count(tables), ""});
+  tables.push_back(std::move(table));
+}
+
+void RuntimeData::add_member(Form form, std::string type, std::string name, int length,
+                             std::string comment) {
+  fields.push_back({form, std::move(name), {}, 1.0 * length, std::move(comment), std::move(type)});
+}
+
+void RuntimeData::publish_field(std::string_view name) {
+  const Field& field = scalar_named(*this, name);
+  publish(field.macro(), field.type, field.value, field.comment);
+}
+
+bool RuntimeData::flag(std::string_view name) const { return scalar_named(*this, name).value != 0; }
 
 void RuntimeData::define(std::string name, Type type, double value, std::string comment) {
   constants.push_back({std::move(name), type, value, std::move(comment), false});

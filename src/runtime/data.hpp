@@ -1,8 +1,5 @@
-// The numbers that the C in this folder needs besides its state.
-//
-// The C names them POSCTL_X (a constant or a feature) and posctl_x (a table). Codegen prints them
-// before it, and runtime/host_base.hpp makes them members of a class that includes it, so both run
-// the same code on the same numbers.
+// The configuration of a method's C, as plain data. Codegen prints it before that C, and
+// runtime/hosted.hpp loads it into the same C inside posctl, so both run on the same numbers.
 #pragma once
 
 #include <map>
@@ -20,7 +17,7 @@ inline const char* c_type(Precision precision) {
 }
 
 struct RuntimeData {
-  enum class Type { real, integer, bits };  // the last is uint32_t
+  enum class Type { real, integer, bits, flag };  // bits is uint32_t
   struct Constant {
     std::string name;
     Type type;
@@ -36,22 +33,52 @@ struct RuntimeData {
     std::string comment;
   };
 
-  std::vector<Constant> constants;
+  enum class Form { scalar, table, array, part };
+  /// A line of a .def file: see runtime/fields.h.
+  struct Field {
+    Form form;
+    std::string name;
+    Type type;     ///< of a scalar or a table
+    double value;  ///< a scalar's; a table's place in `tables`; or how many the state has
+    std::string comment;
+    std::string member_type = {};  ///< of an array or a part
+
+    bool in_state() const { return form == Form::array || form == Form::part; }
+    /// Its name as a macro, without the prefix.
+    std::string macro() const;
+  };
+
+  /// Under src/. It has the method's types.h, state.h, calls.h and library.c.
+  std::string folder;
+  std::vector<Field> fields;
+  std::vector<Constant> constants;  ///< macros
   std::vector<Table> tables;
   /// HAS_X is for `#if`: it guards the use of a part that may be absent. USES_X is for `if`.
   std::map<std::string, bool, std::less<>> features;
 
   /// The files that this controller is made of, by their paths under src/, in order.
   std::vector<std::string> sources;
-  std::vector<std::string> types;         ///< of the state's optional parts, for the header
-  std::vector<std::string> members;       ///< the state's fixed members
-  std::vector<std::string> calls;         ///< the declarations that are not common to all methods
-  std::string saved = "runtime/saved.h";  ///< declares posctl_saved, and the calls that take it
+  std::vector<std::string> types;    ///< of the state's optional parts, for the header
+  std::vector<std::string> members;  ///< the state's fixed members
+  std::vector<std::string> calls;    ///< the declarations that are not common to all methods
+  std::string saved;                 ///< declares posctl_saved, and the calls that take it
 
   /// What a saved memory depends on, besides all that codegen/identity.hpp lists.
   Vector meaning;
   /// False for a baseline of the simulator, which has to show the harm that it does.
   bool guarded = true;
+
+  // For runtime/config_members.hpp.
+  void add_scalar(std::string name, Type type, double value, std::string comment);
+  void add_table(Table table);
+  void add_member(Form form, std::string type, std::string name, int length, std::string comment);
+  void publish_field(std::string_view name);
+
+  const Table& table_of(const Field& field) const { return tables[static_cast<int>(field.value)]; }
+  /// Throws std::logic_error if there is no such flag.
+  bool flag(std::string_view name) const;
+  /// The macro MEMORY, which every method has.
+  int memory_cells() const { return static_cast<int>(constant("MEMORY")); }
 
   void define(std::string name, Type type, double value, std::string comment);
   void publish(std::string name, Type type, double value, std::string comment);

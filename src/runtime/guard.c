@@ -1,11 +1,11 @@
-/* The last line of defence. Once a period it looks at the ripple: the energy of the error about its
- * mean. A period earns the compensation a strike if its ripple is more than the plant file or a
- * measurement allows, and is not dying away. A load step dies away, and a period in which the set
- * point moved does not count.
+/* The guard, which stops a memory that does harm. Once a period it looks at the ripple: the energy
+ * of the error about its mean. A period earns the compensation a strike if its ripple is more than
+ * the plant file or a measurement allows, and is not dying away. A load step dies away, and a
+ * period in which the set point moved does not count.
  *
  * Strikes alone prove nothing, for the drive may just have got rougher. So they start a trial: a
  * few periods without compensation, which measure what is allowed. If the compensation then earns
- * its strikes again, it is the cause, and is switched off for good. */
+ * its strikes again, it is the cause, and stays off until posctl_clear_fault(). */
 enum {
   POSCTL_LARGE_PERIODS = 8,     /* a load step can make the memory implausibly large for fewer */
   POSCTL_MAX_STRIKES = 6,       /* a load step earns 4 at most: two periods of growth */
@@ -43,13 +43,14 @@ POSCTL_COLD POSCTL_LOCAL void posctl_restart_guard(posctl_state* s, bool memory_
 }
 
 /* Whether there is any sign of harm. */
-POSCTL_LOCAL bool posctl_in_doubt(const posctl_state* s) {
+POSCTL_LOCAL bool posctl_shows_harm(const posctl_state* s) {
   return s->strikes != 0u || s->large_periods != 0u || s->probation_periods != 0u ||
          POSCTL_CONVERGED_MARGIN * s->ripple > s->allowed_ripple;
 }
 
 POSCTL_LOCAL void posctl_close_period(posctl_state* s) {
-  const posctl_real mean = s->error_sum * (1 / (posctl_real)POSCTL_MEMORY);
+  const posctl_config* cfg = posctl_config_of(s);
+  const posctl_real mean = s->error_sum * (1 / (posctl_real)cfg->memory);
   s->ripple = POSCTL_MAC(s->error_energy, -mean, s->error_sum);
   s->error_change = mean - s->mean_error;
   s->mean_error = mean;
@@ -58,26 +59,30 @@ POSCTL_LOCAL void posctl_close_period(posctl_state* s) {
 }
 
 POSCTL_LOCAL void posctl_record_period(posctl_state* s) {
+  const posctl_config* cfg = posctl_config_of(s);
   const posctl_real mean = s->mean_error;
-  s->energy[s->slot] = POSCTL_MAC(s->ripple, (posctl_real)POSCTL_MEMORY * mean, mean);
-  posctl_watch(s, true, 0);
+  s->energy[s->slot] = POSCTL_MAC(s->ripple, (posctl_real)cfg->memory * mean, mean);
+  s->slot = (uint_least8_t)((s->slot + 1u) % POSCTL_ENERGY_PERIODS);
+  s->energy[s->slot] = 0;
 }
 
 /* The shift of the memory's mean counts against its size, so that a changing load does not add to
  * it. */
 POSCTL_LOCAL void posctl_measure_memory(posctl_state* s) {
-  const posctl_real shift = s->memory_sum * (1 / (posctl_real)POSCTL_MEMORY);
+  const posctl_config* cfg = posctl_config_of(s);
+  const posctl_real shift = s->memory_sum * (1 / (posctl_real)cfg->memory);
   s->memory_size = POSCTL_MAC(s->memory_energy, -2 * shift, s->memory_sum);
   s->level += shift;
   s->memory_sum = 0;
   s->memory_energy = 0;
 }
 
-/* A memory that copies the sensor's error does harm that the sensor cannot show; only its size
- * gives it away. A trial does not start the count again. */
-POSCTL_LOCAL void posctl_weigh_memory(posctl_state* s) {
+/* A memory that copies the sensor's error does harm that the sensor cannot show, so its size is
+ * checked too. A trial does not start the count again. */
+POSCTL_LOCAL void posctl_check_memory_size(posctl_state* s) {
+  const posctl_config* cfg = posctl_config_of(s);
   const posctl_real limit = posctl_plausible_rms(s);
-  if (s->memory_size <= (posctl_real)POSCTL_MEMORY * limit * limit) {
+  if (s->memory_size <= (posctl_real)cfg->memory * limit * limit) {
     if (s->probation_periods == 0u) {
       s->large_periods = 0;
     }
@@ -103,7 +108,7 @@ POSCTL_LOCAL void posctl_count_strikes(posctl_state* s) {
   }
 }
 
-POSCTL_LOCAL void posctl_excuse_set_point(posctl_state* s) {
+POSCTL_LOCAL void posctl_skip_moved_period(posctl_state* s) {
   if (!posctl_within(s->reference - s->period_reference, POSCTL_MOVED * s->reference)) {
     s->strikes = 0;
     s->probation_periods = 0;
@@ -125,6 +130,7 @@ POSCTL_LOCAL void posctl_update_allowance(posctl_state* s) {
 }
 
 POSCTL_LOCAL void posctl_advance_trial(posctl_state* s) {
+  const posctl_config* cfg = posctl_config_of(s);
   if (s->trial_periods == 0u) {
     return;
   }
@@ -134,7 +140,7 @@ POSCTL_LOCAL void posctl_advance_trial(posctl_state* s) {
     posctl_fade_out_from(s, s->fade);
   }
   if (s->trial_periods == 1u && (s->mode & POSCTL_MODES_NOT_PLAYING) == POSCTL_MODE_TRIAL) {
-    s->fade_step = 1 / (posctl_real)POSCTL_MEMORY;
+    s->fade_step = 1 / (posctl_real)cfg->memory;
   }
 }
 
@@ -146,8 +152,9 @@ POSCTL_LOCAL void posctl_open_period(posctl_state* s) {
   s->ripple_before = s->ripple;
 }
 
-/* A memory that is not being played is not to blame. */
-POSCTL_LOCAL void posctl_pass_verdict(posctl_state* s) {
+/* Starts a trial, or ends one in a fault. A memory that is not being played earns no strikes. */
+POSCTL_LOCAL void posctl_act_on_strikes(posctl_state* s) {
+  const posctl_config* cfg = posctl_config_of(s);
   if (posctl_in(s, POSCTL_MODES_NOT_PLAYING)) {
     s->strikes = 0;
   }
@@ -158,7 +165,7 @@ POSCTL_LOCAL void posctl_pass_verdict(posctl_state* s) {
     return;
   }
   s->strikes = 0;
-  if (!POSCTL_USES_BACK_OFF) {
+  if (!cfg->backs_off) {
     posctl_set_mode(s, POSCTL_MODE_ALARM, true);
   } else if (s->probation_periods != 0u) {
     posctl_fade_out_from(s, 1);
@@ -171,10 +178,18 @@ POSCTL_LOCAL void posctl_pass_verdict(posctl_state* s) {
   }
 }
 
-/* What did harm is dropped. The load that it carried is kept. */
+/* Drops the memory's ripple, and keeps its mean, which carries the load. */
 POSCTL_COLD POSCTL_LOCAL void posctl_forget(posctl_state* s) {
-  for (int32_t i = 0; i < POSCTL_MEMORY; ++i) {
+  const posctl_config* cfg = posctl_config_of(s);
+  for (int32_t i = 0; i < cfg->memory; ++i) {
     s->memory[i] = s->level;
   }
   posctl_restart_guard(s, true);
+}
+
+POSCTL_COLD void posctl_clear_fault(posctl_state* s) {
+  if (posctl_in(s, POSCTL_MODE_FAULT)) {
+    posctl_forget(s);
+  }
+  posctl_set_mode(s, POSCTL_MODES_OF_FAULT, false);
 }

@@ -1,9 +1,8 @@
-/* The angle has jumped. */
-POSCTL_COLD POSCTL_LOCAL void posctl_slip(posctl_state* s) {
+POSCTL_COLD POSCTL_LOCAL void posctl_angle_jumped(posctl_state* s) {
   posctl_restart_period(s);
-  posctl_disturb(s);
-#if POSCTL_HAS_CALIBRATION
-  posctl_upset_calibration(s);
+  posctl_hold_learning(s);
+#if POSCTL_HAS(calibrates)
+  posctl_interrupt_calibration(s);
 #endif
 }
 
@@ -11,7 +10,7 @@ POSCTL_COLD POSCTL_LOCAL void posctl_slip(posctl_state* s) {
 POSCTL_LOCAL posctl_real posctl_sample(posctl_state* s, posctl_real reference,
                                        posctl_real measured) {
   const int32_t cell = s->angle;
-#if POSCTL_HAS_WIDTHS
+#if POSCTL_HAS(corrects_widths)
   const posctl_real speed = posctl_correct(s, measured);
 #else
   const posctl_real speed = measured;
@@ -24,7 +23,7 @@ POSCTL_LOCAL posctl_real posctl_sample(posctl_state* s, posctl_real reference,
   s->output = posctl_control(s, cell, reference, speed);
   posctl_advance(s);
   posctl_review(s);
-#if POSCTL_HAS_CALIBRATION
+#if POSCTL_HAS(calibrates)
   if (posctl_in(s, POSCTL_MODE_CALIBRATING)) {
     posctl_calibration_step(s, cell, measured);
   }

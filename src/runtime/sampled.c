@@ -1,8 +1,11 @@
 /* For a cell that is less than one period before the memory's start. */
-POSCTL_LOCAL int32_t posctl_wrap(int32_t cell) { return cell < 0 ? cell + POSCTL_MEMORY : cell; }
+POSCTL_LOCAL int32_t posctl_wrap(const posctl_config* cfg, int32_t cell) {
+  return cell < 0 ? cell + cfg->memory : cell;
+}
 
 POSCTL_LOCAL void posctl_advance(posctl_state* s) {
-  s->angle = s->angle == POSCTL_MEMORY - 1 ? 0 : s->angle + 1;
+  const posctl_config* cfg = posctl_config_of(s);
+  s->angle = s->angle == cfg->memory - 1 ? 0 : s->angle + 1;
 }
 
 /* The first pulse records where the index is; later ones put the angle back there. Returns whether
@@ -19,14 +22,16 @@ POSCTL_LOCAL bool posctl_align(posctl_state* s) {
 
 /* Follows the set point as far as it is believed, and returns its change. */
 POSCTL_LOCAL posctl_real posctl_take_reference(posctl_state* s, posctl_real reference) {
+  const posctl_config* cfg = posctl_config_of(s);
   const posctl_real before = s->reference;
-  s->reference = posctl_screen_reference(s, reference, POSCTL_REFERENCE_SLACK);
+  s->reference = posctl_screen_reference(s, reference, cfg->reference_slack);
   return s->reference - before;
 }
 
 /* Takes a sample, and returns whether it is believed. */
 POSCTL_LOCAL bool posctl_screen(posctl_state* s, posctl_real speed) {
-  const bool believed = posctl_confirm(&s->speed, speed, POSCTL_SPEED_SLACK);
+  const posctl_config* cfg = posctl_config_of(s);
+  const bool believed = posctl_plausible_jump(cfg, &s->speed, speed, cfg->speed_slack);
   s->events = believed ? POSCTL_EVENT_SAMPLE : POSCTL_EVENT_SAMPLE | POSCTL_EVENT_BAD;
   return believed;
 }
@@ -59,8 +64,9 @@ POSCTL_LOCAL posctl_real posctl_fade(posctl_state* s, posctl_real stored) {
 }
 
 POSCTL_LOCAL void posctl_fade_out_from(posctl_state* s, posctl_real share) {
+  const posctl_config* cfg = posctl_config_of(s);
   s->fade = share;
-  s->fade_step = -1 / (posctl_real)POSCTL_MEMORY;
+  s->fade_step = -1 / (posctl_real)cfg->memory;
 }
 
 /* Enters a mode in which the memory is not played, without a bump. */
@@ -71,22 +77,23 @@ POSCTL_LOCAL void posctl_back_off(posctl_state* s, unsigned mode) {
 
 /* The sums over this period no longer mean anything. */
 POSCTL_COLD POSCTL_LOCAL void posctl_restart_period(posctl_state* s) {
-  posctl_restart_watch(s);
+  posctl_clear_energies(s);
   s->error_sum = 0;
   s->error_energy = 0;
   s->memory_sum = 0;
   s->memory_energy = 0;
 }
 
-POSCTL_COLD POSCTL_LOCAL posctl_real posctl_mean(const posctl_real* memory) {
+POSCTL_COLD POSCTL_LOCAL posctl_real posctl_mean(const posctl_config* cfg,
+                                                 const posctl_real* memory) {
   posctl_real sum = 0;
-  for (int32_t i = 0; i < POSCTL_MEMORY; ++i) {
+  for (int32_t i = 0; i < cfg->memory; ++i) {
     sum += memory[i];
   }
-  return sum / (posctl_real)POSCTL_MEMORY;
+  return sum / (posctl_real)cfg->memory;
 }
 
 /* How far rounding can put a measured speed out, in rad/s: a millionth, and a tick of the timer. */
-POSCTL_LOCAL posctl_real posctl_resolution(posctl_real speed) {
-  return speed * (POSCTL_REAL(1e-6) + POSCTL_QUANTUM * speed);
+POSCTL_LOCAL posctl_real posctl_resolution(const posctl_config* cfg, posctl_real speed) {
+  return speed * (POSCTL_REAL(1e-6) + cfg->quantum * speed);
 }

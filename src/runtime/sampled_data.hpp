@@ -1,4 +1,4 @@
-// The numbers and the files of C that every controller that is triggered by angle needs.
+// The configuration that every controller that is triggered by angle needs.
 #pragma once
 
 #include "runtime/data.hpp"
@@ -13,6 +13,15 @@ struct SampledController {
   const LinearLaw& law;
   Range valid_speeds;
   StartLaw start;
+  bool guarded;  ///< see RuntimeData
+};
+
+/// A method's own configuration derives from it. The method's C defines posctl_control() and the
+/// hooks posctl_resume, _suspend, _hold_learning, _before_restore, _harmless_ripple and
+/// _plausible_rms.
+struct SampledConfig {
+#define POSCTL_FIELDS "runtime/sampled.def"
+#include "runtime/config_members.hpp"
 };
 
 /// The speeds that it is meant for: its valid range, but not above twice the design speed unless
@@ -26,13 +35,14 @@ double slowest_speed(const Drive& drive, const Range& valid_speeds);
 /// The trim for the two speeds of a calibration. Nothing if none is needed, or none is stable.
 std::optional<TrimLaw> calibration_trim(const Drive& drive, const Range& valid_speeds);
 
-/// Adds all that around the `sources` of the method's own law. Those define posctl_control() and
-/// the hooks posctl_resume, _suspend, _disturb, _expect, _harmless_ripple and _plausible_rms.
-void add_sampled_data(RuntimeData& data, const SampledController& controller,
-                      const std::optional<TrimLaw>& trim, const std::vector<std::string>& sources);
+/// All but reference_slack, speed_slack and backs_off, which are the method's to set.
+SampledConfig sampled_config(const SampledController& controller,
+                             const std::optional<TrimLaw>& trim);
 
-/// The guard's limits at this speed, for data to which that has been added.
-GuardLimits guard_limits(const RuntimeData& data, const SampledController& controller,
+/// Comes before the method's own fields.
+void add_sampled_config(RuntimeData& data, const SampledConfig& config);
+
+GuardLimits guard_limits(const SampledConfig& config, const SampledController& controller,
                          double speed);
 
 }  // namespace posctl

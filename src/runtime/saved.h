@@ -5,7 +5,7 @@ typedef struct {
   int32_t mark;
   uint32_t reserved; /* 1 if widths follow */
   posctl_real memory[POSCTL_MEMORY];
-#ifdef POSCTL_HIGH_SPEED
+#if POSCTL_HAS(calibrates)
   posctl_real widths[POSCTL_MEMORY];
 #endif
 } posctl_saved;

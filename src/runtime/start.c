@@ -7,34 +7,37 @@
 
 /* Whether this set point is high enough for the step to be in charge. */
 POSCTL_LOCAL bool posctl_fast_enough(const posctl_state* s, posctl_real reference) {
+  const posctl_config* cfg = posctl_config_of(s);
   const posctl_real rounded_up = (1 + POSCTL_RANGE_ROUNDING) * reference;
-  return rounded_up >= POSCTL_MIN_SPEED ||
-         (posctl_in(s, POSCTL_MODE_CALIBRATING) && rounded_up >= POSCTL_SLOWEST_SPEED);
+  return rounded_up >= cfg->min_speed ||
+         (posctl_in(s, POSCTL_MODE_CALIBRATING) && rounded_up >= cfg->slowest_speed);
 }
 
 /* The speed, as well as it is known between samples. */
-POSCTL_LOCAL posctl_real posctl_estimate(const posctl_state* s) {
+POSCTL_LOCAL posctl_real posctl_speed_now(const posctl_state* s) {
+  const posctl_config* cfg = posctl_config_of(s);
   const posctl_real speed = posctl_bad_sample(s) ? s->shaped : s->speed;
-  const posctl_real widest = (posctl_real)(POSCTL_MISSING_EDGES + 1) * POSCTL_SAMPLE_ANGLE;
+  const posctl_real widest = (posctl_real)(cfg->missing_edges + 1) * cfg->sample_angle;
   /* With no edge for this long, the shaft cannot be faster than this. */
   return speed * s->idle > widest ? widest / s->idle : speed;
 }
 
 /* A PI in time, on a smoothed set point. */
 POSCTL_LOCAL void posctl_start(posctl_state* s, posctl_real seconds, posctl_real speed) {
+  const posctl_config* cfg = posctl_config_of(s);
   const posctl_real reference = s->reference;
-  const posctl_real periods = seconds * reference / POSCTL_PERIOD;
+  const posctl_real periods = seconds * reference / cfg->period;
   /* Slow samples are late samples, so the gains shrink with the speed. */
-  const posctl_real samples = reference * (POSCTL_TIMER_PERIOD / POSCTL_SAMPLE_ANGLE);
+  const posctl_real samples = reference * (cfg->timer_period / cfg->sample_angle);
   const posctl_real scale = samples < 1 ? samples : 1;
   const posctl_real time = scale * seconds;
-  s->shaped += posctl_clamp(time / (time + POSCTL_START_LAG), 0, 1) * (reference - s->shaped);
+  s->shaped += posctl_clamp(time / (time + cfg->start_lag), 0, 1) * (reference - s->shaped);
 
   const posctl_real error = s->shaped - speed;
-  const posctl_real step = scale * POSCTL_START_KI * time * error;
+  const posctl_real step = scale * cfg->start_ki * time * error;
   const posctl_real wanted =
-      POSCTL_STEADY * s->shaped + scale * POSCTL_START_KP * error + s->start_integral + step;
-  s->output = posctl_clamp(wanted, POSCTL_MIN_OUTPUT, POSCTL_MAX_OUTPUT);
+      cfg->steady * s->shaped + scale * cfg->start_kp * error + s->start_integral + step;
+  s->output = posctl_clamp(wanted, cfg->min_output, cfg->max_output);
   if ((wanted - s->output) * step <= 0) {
     s->start_integral += step;
   }
@@ -48,7 +51,7 @@ POSCTL_LOCAL void posctl_start(posctl_state* s, posctl_real seconds, posctl_real
   if (posctl_within(s->start_error, s->start_periods * tolerance) &&
       posctl_within(reference - s->shaped, tolerance) && !posctl_bad_sample(s) &&
       posctl_fast_enough(s, reference)) {
-    posctl_resume(s, s->output - POSCTL_STEADY * reference);
+    posctl_resume(s, s->output - cfg->steady * reference);
     posctl_restart_period(s);
     posctl_set_mode(s, POSCTL_MODE_START, false);
     s->mean_error = 0;
@@ -59,34 +62,35 @@ POSCTL_LOCAL void posctl_start(posctl_state* s, posctl_real seconds, posctl_real
 }
 
 POSCTL_COLD posctl_real posctl_timer(posctl_state* s, posctl_real reference, posctl_real seconds) {
+  const posctl_config* cfg = posctl_config_of(s);
   const bool sampled = (s->events & POSCTL_EVENT_SAMPLE) != 0u;
   if (!(posctl_finite(seconds) > 0 && posctl_finite(seconds) < POSCTL_LONGEST_TICK)) {
     return s->output;
   }
-  reference = posctl_screen_reference(s, posctl_finite(reference), POSCTL_STOP_SLACK);
+  reference = posctl_screen_reference(s, posctl_finite(reference), cfg->stop_slack);
   s->events = (uint_least8_t)(s->events & ~(unsigned)POSCTL_EVENT_SAMPLE);
   s->idle = sampled ? 0 : s->idle + seconds;
-  const bool stalled = s->idle >= POSCTL_STALL_TIME;
-#if POSCTL_HAS_CAPTURE
+  const bool stalled = s->idle >= cfg->stall_time;
+#if POSCTL_HAS(captures)
   /* The next interval would be short of a wrap of the capture timer. */
-  if (s->idle + (stalled ? 2 * seconds : 0) > POSCTL_WRAP_TIME) {
+  if (s->idle + (stalled ? 2 * seconds : 0) > cfg->wrap_time) {
     s->history = POSCTL_NO_EDGE;
     s->speed = 0;
   }
 #endif
-  const posctl_real speed = posctl_estimate(s);
+  const posctl_real speed = posctl_speed_now(s);
 
   if (!posctl_in(s, POSCTL_MODE_START)) {
     if (!stalled && posctl_fast_enough(s, reference)) {
       return s->output;
     }
     const posctl_real load = posctl_suspend(s);
-    s->start_integral = stalled ? POSCTL_LOAD : load;
+    s->start_integral = stalled ? cfg->load : load;
     s->shaped = speed;
     posctl_set_mode(s, POSCTL_MODE_START, true);
   }
   s->reference = reference;
-#if POSCTL_HAS_CALIBRATION
+#if POSCTL_HAS(calibrates)
   posctl_start_calibration(s, seconds);
 #endif
   if (reference > 0) {
@@ -95,8 +99,8 @@ POSCTL_COLD posctl_real posctl_timer(posctl_state* s, posctl_real reference, pos
     }
   } else {
     s->shaped = speed;
-    s->start_integral = POSCTL_LOAD;
-    s->output = posctl_clamp(0, POSCTL_MIN_OUTPUT, POSCTL_MAX_OUTPUT);
+    s->start_integral = cfg->load;
+    s->output = posctl_clamp(0, cfg->min_output, cfg->max_output);
   }
   return s->output;
 }

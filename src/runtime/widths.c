@@ -1,9 +1,10 @@
 /* Whether the widths are known for this angle. If not, the sensor is not trusted at a high speed.
  */
 POSCTL_LOCAL bool posctl_widths_known(posctl_state* s) {
+  const posctl_config* cfg = posctl_config_of(s);
   const bool known =
       posctl_in(s, POSCTL_MODE_CALIBRATED) && !posctl_in(s, POSCTL_MODES_WITHOUT_ANGLE);
-  posctl_set_mode(s, POSCTL_MODE_UNTRUSTED, !known && s->reference > POSCTL_TRUSTED_SPEED);
+  posctl_set_mode(s, POSCTL_MODE_UNTRUSTED, !known && s->reference > cfg->trusted_speed);
   return known;
 }
 

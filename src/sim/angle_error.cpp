@@ -30,7 +30,7 @@ AngleError::AngleError(const Spec& truth, const Scenario& scenario)
     : period_(truth.period), edges_(truth.samples_per_period) {
   const SensorError& error = truth.sensor.error;
   Random random(scenario.seed, kFirstSensorStream + scenario.unit);
-  if (!truth.method.by_angle()) {
+  if (truth.has_encoder()) {
     terms_ = error.measured() || error.accuracy == 0 ? error.harmonics : drawn_terms(truth, random);
   } else if (error.declared()) {
     offsets_ = edge_offsets(error, period_, edges_);

@@ -187,7 +187,7 @@ std::unique_ptr<Regulator> make_time_repetitive(const Setting& setting) {
   std::unique_ptr<Regulator> best;
   double to_beat = kInfinity;
   // An encoder is less noisy on a slower clock, so those are tried too for as long as they help.
-  const int slowest = setting.rig.drive.spec().method.by_angle() ? 1 : 16;
+  const int slowest = setting.rig.drive.spec().has_encoder() ? 16 : 1;
   for (int divisor = 1; divisor <= slowest; divisor *= 2) {
     const Clocked clocked(setting, divisor);
     const std::optional<RepetitiveFit> fit =

@@ -18,8 +18,8 @@ std::optional<double> yardstick(const Rig& rig, const Comparison& comparison, Ru
   Scenario calm = rig.scenario;
   const bool plain =
       calm.events.empty() && calm.start != Start::rest && !calm.load && !calm.friction;
-  if (off && (plain || rig.truth.method.adds_on ||
-              std::abs(off->slip) < 0.02 * std::abs(comparison.speed)))
+  if (off &&
+      (plain || rig.truth.speed_loop || std::abs(off->slip) < 0.02 * std::abs(comparison.speed)))
     return off->ripple_rms;
   if (plain) return std::nullopt;
   calm.speed = comparison.speed;
@@ -56,8 +56,7 @@ void set_reductions(Comparison& comparison, std::optional<double> off) {
 /// Whether a whole controller still answers an error with its memory switched off.
 bool has_own_feedback(const Controller& controller) {
   const Spec& spec = controller.spec;
-  return !spec.method.adds_on &&
-         controller.law->feedback(spec, spec.speed).at(Point(1)).num.now != 0.0;
+  return !spec.speed_loop && controller.law->feedback(spec, spec.speed).at(Point(1)).num.now != 0.0;
 }
 
 }  // namespace
@@ -136,7 +135,7 @@ Vector sweep_speeds(const Spec& spec, double per_octave) {
     ranges.push_back(covered_speeds(spec, requirement));
   for (const Range& part : ranges) {
     speeds.insert(speeds.end(), {part.min, part.max});
-    if (spec.method.by_angle()) continue;
+    if (!spec.has_encoder()) continue;
     const double one_count = spec.count_speed();
     for (const double counts :
          {std::ceil(part.min / one_count), std::floor(part.max / one_count)}) {

@@ -46,10 +46,10 @@ Plan plan_excited(const Drive& drive, Scenario& scenario) {
   const double low = std::max(range.min, high / kSpeedRatio);
   const double middle = std::sqrt(low * high);
   Vector stays{low, middle, high};
-  if (spec.method.reverses && spec.input_limits().min < 0)
+  if (!spec.method.by_angle() && spec.input_limits().min < 0)
     stays.insert(stays.end(), {-middle, -low});
 
-  Plan plan{spec.method.adds_on ? Contender::off : Contender::pi, 0, 0,
+  Plan plan{spec.speed_loop ? Contender::off : Contender::pi, 0, 0,
             peak > 0 ? peak : 0.1 * drive.steady_input(low)};
   scenario.speed = low;
   for (const double speed : stays) {
@@ -68,7 +68,7 @@ Plan plan_steady(const Spec& spec, const Scenario& scenario, Recording recording
 /// The angle as the firmware has it.
 double logged_angle(const Spec& spec, const LoopRunner& runner) {
   const Regulator& regulator = runner.regulator();
-  if (!spec.method.by_angle()) return regulator.sensor().reader().travel;
+  if (spec.has_encoder()) return regulator.sensor().reader().travel;
   const double seen = runner.angle() + regulator.sensor().error().at(runner.angle());
   if (!regulator.wants_edges) return seen;
   const double edge = std::round(seen / spec.sample_angle());
@@ -94,7 +94,7 @@ void record_log(const Controller& controller, Scenario scenario, Recording recor
   LoopRunner runner({rig, precision, saved}, plan.contender, 1);
   Random random(scenario.seed, 2);
 
-  const bool counts = excited && !spec.method.by_angle();
+  const bool counts = excited && spec.has_encoder();
   write(counts ? "time [s],count,input\n" : "time [s],angle [rad],input\n");
   while (runner.time() < plan.to) {
     runner.set(rig.timeline.value(Event::What::speed, runner.time()), rig.truth.load,

@@ -48,23 +48,9 @@ class RunsLaw : public Regulator {
 
   Runtime* firmware() const override { return runtime_.get(); }
 
-  std::optional<Loop> loop(const ZeroPoleGain& plant, double delay, double speed) const override {
-    const Spec& truth = rig_.truth;
-    if (on_clock()) speed = truth.speed;
-    const double step = truth.method.by_angle() ? rig_.drive.step(speed) : tick;
-    const SampledSystem sampled(plant, truth.sensor.sampling(step, delay));
-    const bool alone = contender_ == Contender::off || contender_ == Contender::feedback;
-    if (alone && truth.method.adds_on) return Loop{sampled, user_feedback(truth)};
-    // The law's own model of a loop that differs from the declared one would be no guide.
-    if (rig_.scenario.speed_loop &&
-        rig_.scenario.speed_loop->rate != rig_.drive.spec().loop().rate) {
-      return Loop{sampled, user_feedback(truth)};
-    }
-    const Feedback feedback =
-        law_->feedback(truth.method.adds_on ? truth : rig_.drive.spec(), speed);
-    return Loop{sampled, alone ? without_memory(feedback) : feedback};
+  bool without_learning() const {
+    return contender_ == Contender::off || contender_ == Contender::feedback;
   }
-
   bool on_clock() const { return contender_ == Contender::time; }
 
   double set_point(double wanted) const {
@@ -103,6 +89,13 @@ class Sampled final : public RunsLaw {
     if (!on_clock()) return runtime_->timer(set_point(reference), tick);
     return runtime_->step(reference, sensor_.at_tick(shaft, tick));
   }
+
+  std::optional<Loop> loop(const ZeroPoleGain& plant, double delay, double speed) const override {
+    if (on_clock()) speed = rig_.truth.speed;
+    const SampledSystem sampled(plant, rig_.truth.sensor.sampling(rig_.drive.step(speed), delay));
+    const Feedback feedback = law_->feedback(rig_.drive.spec(), speed);
+    return Loop{sampled, without_learning() ? without_memory(feedback) : feedback};
+  }
 };
 
 /// The user's own loop, with or without the add-on.
@@ -132,6 +125,15 @@ class WithUserLoop final : public RunsLaw {
     return static_cast<double>(ticks) * tick + slip_;
   }
 
+  std::optional<Loop> loop(const ZeroPoleGain& plant, double delay, double speed) const override {
+    const Spec& truth = rig_.truth;
+    const SampledSystem sampled(plant, truth.sensor.sampling(tick, delay));
+    // The law's own model of a loop that differs from the declared one would be no guide.
+    if (without_learning() || truth.loop().rate != rig_.drive.spec().loop().rate)
+      return Loop{sampled, user_feedback(truth)};
+    return Loop{sampled, law_->feedback(truth, on_clock() ? truth.speed : speed)};
+  }
+
  private:
   UserLoop loop_;
   bool in_float_;
@@ -151,9 +153,14 @@ double Regulator::on_tick(const Shaft&, double) {
 std::unique_ptr<Regulator> make_regulator(Contender contender, const Setting& setting) {
   if (contender == Contender::pi) return make_tuned_pi(setting);
   if (contender == Contender::repetitive) return make_time_repetitive(setting);
-  if (setting.rig.truth.method.adds_on) return std::make_unique<WithUserLoop>(setting, contender);
-  if (contender == Contender::off) return std::make_unique<OpenLoop>(setting);
-  return std::make_unique<Sampled>(setting, contender);
+  return setting.rig.truth.method.match(
+      [&](ByAngle) -> std::unique_ptr<Regulator> {
+        if (contender == Contender::off) return std::make_unique<OpenLoop>(setting);
+        return std::make_unique<Sampled>(setting, contender);
+      },
+      [&](AddOn) -> std::unique_ptr<Regulator> {
+        return std::make_unique<WithUserLoop>(setting, contender);
+      });
 }
 
 }  // namespace posctl

@@ -34,7 +34,7 @@ Rig::Rig(const Subject& subject_, const Scenario& scenario_)
   const Spec& spec = drive.spec();
   const Plant& given = scenario.plant ? *scenario.plant : spec.plant;
   delay = std::max(0.0, given.delay + scenario.extra_delay);
-  if (timeline.reverses() && !spec.method.reverses) {
+  if (timeline.reverses() && spec.method.by_angle()) {
     throw input_error("speed",
                       fmt::format("the method \"{}\" runs in one direction only", spec.method.name),
                       "Use positive speeds, or the method \"harmonic\".");

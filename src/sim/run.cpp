@@ -24,7 +24,7 @@ Vector own_orders(const Rig& rig) {
   }
   const SensorError& error = rig.truth.sensor.error;
   for (const Harmonic& term : error.harmonics) orders.push_back(term.order);
-  if (error.accuracy > 0 && !spec.method.by_angle()) {
+  if (error.accuracy > 0 && spec.has_encoder()) {
     for (const double order : rig.truth.error_orders()) orders.push_back(order);
   }
   std::ranges::sort(orders);
@@ -38,7 +38,7 @@ Vector own_orders(const Rig& rig) {
 double runaway_speed(const Rig& rig) {
   constexpr double kOverflow = 1e11;
   const Spec& truth = rig.truth;
-  if (truth.method.adds_on) {
+  if (truth.speed_loop) {
     const SampledSystem plant(rig.plant, truth.sensor.sampling(1 / truth.loop().rate, rig.delay));
     if (is_stable({plant, user_feedback(truth)})) return kOverflow;
   }

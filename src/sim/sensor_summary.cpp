@@ -13,7 +13,7 @@ std::string degrees(double angle) { return figure(angle * 180 / kPi, 2) + " deg"
 /// The RMS of the measured speed's error, over the speed, for each rad of the accuracy.
 double error_per_accuracy(const Spec& spec) {
   // Two neighbouring edges, each uniform within the bound; or a sine of the highest order.
-  if (spec.method.by_angle()) return std::sqrt(2.0 / 3) / spec.sample_angle();
+  if (!spec.has_encoder()) return std::sqrt(2.0 / 3) / spec.sample_angle();
   return std::ranges::max(spec.error_orders()) * kTwoPi / spec.period / std::numbers::sqrt2;
 }
 

@@ -7,7 +7,6 @@ namespace posctl {
 
 StartLaw design_start(const Drive& drive, const Range& valid) {
   const Spec& spec = drive.spec();
-  if (spec.method.adds_on) return {};
   const double slowest = spec.speed_range ? valid.min : std::max(valid.min, spec.speed / 2);
   const double tick = std::max(drive.step(slowest), 2e-3);
   const Sampling sampling = spec.sensor.sampling(tick, spec.plant.delay + tick / 2);

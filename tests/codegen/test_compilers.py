@@ -55,7 +55,7 @@ class Compilers(Emitted):
         for (name, report), line in zip(reports.items(), printed.splitlines(), strict=True):
             with self.subTest(name):
                 self.assertEqual(line, f"0 0 {report['ram_bytes']}")
-                tables = re.findall(rf" (\w+) r {name}_(?!expected)", symbols)
+                tables = re.findall(rf" (\w+) r {name}_(?!expected|this_config)", symbols)
                 self.assertEqual(sum(int(size, 16) for size in tables), report["table_bytes"])
                 self.assertIn(f"RAM: {report['ram_bytes']} bytes", self.text(name + ".h"))
 
@@ -71,7 +71,7 @@ class Compilers(Emitted):
             self.assertEqual((self.text("ctl.h"), self.text("ctl.c")), alone)
 
     def assert_self_contained(self, compiler, names, allowed="$^"):
-        self.command(*compiler, *STRICT, "-fno-stack-protector", "-c", "all.c")
+        self.command(*compiler, *STRICT, "-fno-stack-protector", "-fno-pie", "-c", "all.c")
         symbols = self.command("arm-none-eabi-nm" if ARM[0] in compiler else "nm", "all.o").stdout
         for kind, symbol in re.findall(r"(\w) (\S+)$", symbols, re.M):
             self.assertIn(kind, "UTtr", f"{compiler} {symbol}")

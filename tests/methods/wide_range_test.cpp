@@ -72,7 +72,7 @@ TEST_CASE("20 dB down within 10 periods at the design speed, within the bound on
     CHECK(result.position().history.at(9) < 0.1 * figures(result.off()).ripple_rms);
     const LawPtr in_float = controller.law->rounded(Precision::single);
     CHECK(worst_sensitivity(Drive(spec), *in_float, spec.working_range()).value <=
-          (spec.method.adds_on ? 1.5 : 2));
+          (spec.speed_loop ? 1.5 : 2));
   }
 }
 

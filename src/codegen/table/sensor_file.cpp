@@ -13,7 +13,7 @@ bool is_sensor_file(const Field& root) {
 
 Spec read_sensor_file(const Field& root) {
   Spec spec;
-  spec.method.trigger = Trigger::clock;
+  spec.method.family = AddOn{};
   spec.preload = true;
   Encoder& encoder = spec.sensor.kind.emplace<Encoder>();
   const Kind only{Encoder::kName, [&] { return none_required(encoder.keys(spec.sensor.error)); }};

@@ -17,12 +17,10 @@ struct HarmonicOptions {
   std::optional<int> nodes_per_octave;  ///< 1 to 32
 };
 
-struct HarmonicMethod final : Method {
+struct HarmonicMethod final : AddOnMethod {
   HarmonicOptions options;
 
-  MethodTraits traits() const override {
-    return {.name = "harmonic", .trigger = Trigger::clock, .adds_on = true, .reverses = true};
-  }
+  MethodTraits traits() const override { return {"harmonic", AddOn{}}; }
   Keys keys() override;
   void complete(const Field& root, const Spec& spec) override;
   Draft draft(const Drive& drive) const override;

@@ -14,10 +14,10 @@ struct HinfOptions {
   std::optional<int> settling_steps;  ///< not negative
 };
 
-struct HinfMethod final : Method {
+struct HinfMethod final : ByAngleMethod {
   HinfOptions options;
 
-  MethodTraits traits() const override { return {.name = "hinf", .least_samples = 2}; }
+  MethodTraits traits() const override { return {"hinf", ByAngle{.least_samples = 2}}; }
   Keys keys() override;
   /// (16), (27), (38) and (19). Measures the result against the plant, and throws an infeasible
   /// Error "not_verified" if it is not stable, not within the tolerance, or not dead-beat.

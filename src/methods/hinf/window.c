@@ -7,12 +7,13 @@ enum { POSCTL_SLIDE_TERMS = 8 }; /* of the fresh sum, in each step */
  * Row:   weight, zero - 1, 1 / zero - 1, zero^(window - 1), each complex; then the terms to sum.
  * State: the sum, the fresh sum, the power of zero, each complex; then the terms done. */
 POSCTL_LOCAL posctl_real posctl_slide(posctl_state* s, posctl_real x) {
+  const posctl_config* cfg = posctl_config_of(s);
   const posctl_real leaving = s->window[s->oldest];
   posctl_real total = 0;
   s->window[s->oldest] = x;
-  s->oldest = s->oldest + 1 < POSCTL_WINDOW ? s->oldest + 1 : 0;
-  for (int32_t i = 0; i < POSCTL_MODES; ++i) {
-    const posctl_real* row = &posctl_mode_rows[9 * i];
+  s->oldest = s->oldest + 1 < cfg->window ? s->oldest + 1 : 0;
+  for (int32_t i = 0; i < cfg->modes; ++i) {
+    const posctl_real* row = &cfg->mode_rows[9 * i];
     posctl_real* z = &s->modes[7 * i];
     const int32_t terms = (int32_t)POSCTL_READ(row, 8);
     int32_t done = (int32_t)z[6];
@@ -30,7 +31,7 @@ POSCTL_LOCAL posctl_real posctl_slide(posctl_state* s, posctl_real x) {
     }
     const int32_t last = done + POSCTL_SLIDE_TERMS;
     while (done < last && done < terms) {
-      const posctl_real value = s->window[(first + done) % POSCTL_WINDOW];
+      const posctl_real value = s->window[(first + done) % cfg->window];
       const posctl_real real = z[4];
       z[2] += real * value;
       z[3] += z[5] * value;

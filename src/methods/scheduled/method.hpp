@@ -17,10 +17,10 @@ struct ScheduledOptions : LearningChoices {
   std::optional<int> nodes_per_octave;
 };
 
-struct ScheduledMethod final : Method {
+struct ScheduledMethod final : ByAngleMethod {
   ScheduledOptions options;
 
-  MethodTraits traits() const override { return {.name = "scheduled", .least_samples = 8}; }
+  MethodTraits traits() const override { return {"scheduled", ByAngle{.least_samples = 8}}; }
   Keys keys() override;
   void complete(const Field& root, const Spec& spec) override;
   Draft draft(const Drive& drive) const override;

@@ -1,3 +1,5 @@
+#include "runtime/sampled_state.h"
+
 posctl_real path_gap[2]; /* the set point less each of its two lags, rad/s */
 posctl_real sensor_gap;  /* how far the sensor is expected to be behind `shaped`, rad/s */
 posctl_real integral;    /* of the PI; the memory takes it over */

@@ -1,3 +1,4 @@
+#if POSCTL_HAS(calibrates)
 /* A calibration under way. */
 typedef struct {
   posctl_real speed;      /* the set point that it asks for, rad/s */
@@ -14,3 +15,5 @@ typedef struct {
   uint_least8_t high;      /* 0 at the low speed, 1 at the high one */
   uint_least8_t following; /* whether the shaft kept to the set point in the last period */
 } posctl_calibration;
+
+#endif

@@ -1,0 +1,10 @@
+# Compiles each method's C library into posctl, as C, in float and in double.
+enable_language(C)
+file(GLOB hosted CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/src/methods/*/hosted.c")
+foreach(real IN ITEMS float double)
+  add_library(posctl_hosted_${real} OBJECT ${hosted})
+  set_target_properties(posctl_hosted_${real} PROPERTIES C_STANDARD 11 C_EXTENSIONS OFF UNITY_BUILD OFF)
+  target_include_directories(posctl_hosted_${real} PRIVATE "${PROJECT_SOURCE_DIR}/src")
+  target_sources(posctl_methods PRIVATE $<TARGET_OBJECTS:posctl_hosted_${real}>)
+endforeach()
+target_compile_definitions(posctl_hosted_float PRIVATE POSCTL_SINGLE)

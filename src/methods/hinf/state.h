@@ -1,0 +1,1 @@
+#include "runtime/sampled_state.h"

@@ -1,0 +1,3 @@
+#include "runtime/sampled_calls.h"
+
+#include "runtime/saved.h"

@@ -1,0 +1,5 @@
+#include "runtime/numbers.c"
+
+#include "runtime/modes.c"
+
+#include "runtime/sampled.c"
