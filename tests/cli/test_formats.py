@@ -90,7 +90,8 @@ class Logs(Scratch):
         padded = b"\n" * 100_000 + CSV.replace(b"\n", b" " * 300 + b"\n")
         self.check(self.put("log.gz", gzip.compress(padded[:999]) + gzip.compress(padded[999:], 0)))
         np.save(self.dir / "log.npy", ROWS)
-        self.check(self.put("log.gz", gzip.compress((self.dir / "log.npy").read_bytes())), *NUMBERED)
+        self.put("log.gz", gzip.compress((self.dir / "log.npy").read_bytes()))
+        self.check("log.gz", *NUMBERED)
 
     def test_json_arrays(self):
         arrays = {"name": "run", "time_s": TIME.tolist(), "count": COUNT.tolist()}
@@ -150,7 +151,10 @@ class Logs(Scratch):
 
 
 class Tables(Scratch):
-    RIPPLE = [{"order": 3, "amplitude": 0.5, "phase": 1}, {"order": 42, "amplitude": 0.2, "phase": -2}]
+    RIPPLE = [
+        {"order": 3, "amplitude": 0.5, "phase": 1},
+        {"order": 42, "amplitude": 0.2, "phase": -2},
+    ]
 
     def plant(self, counts=1024, **changes):
         sensor = {"kind": "encoder", "counts_per_rev": counts}
@@ -175,11 +179,18 @@ class Tables(Scratch):
             ("moteus", "moteus.cfg", 2),
         ]:
             with self.subTest(form):
-                # moteus's file does not give the size of a count, so half of one stays in the phase.
+                # moteus's file lacks the size of a count, so half of one stays in the phase.
                 plant = self.plant(2**16 if form == "moteus" else 1024)
                 words = ("--target", "table", "--name", "map", "--format", form, "--scale", scale)
                 self.posctl("codegen", plant, *words)
                 self.check(f"map_{name}", "--table-scale", 1 / scale)
+
+    def test_a_table_between_stops_is_refused(self):
+        for form in ("csv", "c"):
+            plant = self.plant(travel=["0.5 rad", "2 rad"])
+            self.posctl("codegen", plant, "--target", "table", "--name", "map", "--format", form)
+            done = self.posctl("identify", "--table", f"map_table.{form}", "-o", plant, code=2)
+            self.assertIn("two stops", done.stderr)
 
     def test_arrays(self):
         angle = np.arange(512) * 2 * np.pi / 512

@@ -191,6 +191,18 @@ TEST_CASE("counts wrap, fall or are increments") {
       "millis,count\n" + rows([](int i, int) { return plain(i, 37 + i % 2); }), "log", flags());
   CHECK(unnamed.angle.back() / kCount == doctest::Approx(37.5 * kRows));
 
+  const auto stepping = [](int i, int) { return plain(i, (i / 50 % 2 == 0 ? 20 : 120) + i % 2); };
+  CHECK(parse_log("millis,count\n" + rows(stepping), "log", flags()).angle.back() / kCount ==
+        doctest::Approx(70.5 * kRows));
+
+  const auto rippling = [](int i, int) { return plain(i, 20 + std::abs(i - 100) + i % 2 * 6); };
+  CHECK(parse_log("millis,count\n" + rows(rippling), "log", flags()).angle.back() / kCount ==
+        doctest::Approx(73 * kRows));
+
+  CHECK(has(parse_log("millis,count\n" + rows(rippling), "log", flags()).warnings.at(0),
+            "--angle-is"));
+  CHECK(unnamed.warnings.empty());
+
   const auto flickering = [](int i, int) { return plain(i, (900 + i + (i % 2) * 3) % 1000); };
   CHECK(parse_log("millis,count\n" + rows(flickering), "log", flags()).wraps_at == 1000);
 
@@ -224,19 +236,25 @@ TEST_CASE("a wrap that contradicts the counts in a turn is named") {
   CHECK(has(read_shaft(wrapping(4096)).warnings.at(0), "wraps at 4096"));
   CHECK(read_shaft(wrapping(256)).warnings.empty());
   CHECK(read_shaft(wrapping(1000)).warnings.empty());
+  LogOptions both = flags();
+  both.reference = "3:counts";
+  const auto pair = [](int i, int count) {
+    return fmt::format("{},{},{}\n", i, count, count % 256);
+  };
+  CHECK(has(read_shaft("millis,count,true\n" + rows(pair), both).warnings.at(0), "--reference"));
 }
 
 TEST_CASE("sweeps between stops are a position") {
   for (const int middle : {0, 200, 950}) {
-    for (const int noise : {0, 9}) {
+    for (const int noise : {0, 1}) {
       const auto position = [&](int i) {
-        return middle - 80 + std::abs(i % 320 - 160) + i % 2 * noise;
+        return middle - 80 + std::abs(i % 1280 - 640) / 4 + i % 2 * noise;
       };
       const auto line = [&](int i, int) {
         return plain(i, middle == 0 ? position(i) : position(i) % 1000);
       };
-      const Log log = parse_log("millis,count\n" + rows(line, 1280), "log", flags());
-      CHECK((log.angle[160] - log.angle[0]) / kCount == doctest::Approx(-160));
+      const Log log = parse_log("millis,count\n" + rows(line, 2560), "log", flags());
+      CHECK((log.angle[640] - log.angle[0]) / kCount == doctest::Approx(-160));
       CHECK(log.gaps.empty());
     }
   }
@@ -257,7 +275,7 @@ TEST_CASE("a clock that starts again and a count that jumps are restarts") {
 }
 
 TEST_CASE("a logic signal is read as its rising edges") {
-  const auto edges = [](const std::string& text, LogOptions options = flags("", "2")) {
+  const auto edges = [](const std::string& text, const LogOptions& options = flags("", "2")) {
     const Log log = parse_log("Time [ms],Channel 0\n" + text, "log", options);
     CHECK(log.at_edges);
     CHECK(log.rows() >= 19);

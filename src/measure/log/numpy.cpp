@@ -190,9 +190,10 @@ Arrays read_npz(const std::string& bytes) {
     const ZipRecord local(bytes, entry.at(42, 4), "PK\x03\x04", 30);
     const std::string_view packed =
         slice(bytes, local.end + local.at(26, 2) + local.at(28, 2), packed_size);
-    std::string file =
-        stored ? std::string(packed) : inflated(packed, Wrapper::none, size, kNumPyFile);
-    if (crc32_z(0, reinterpret_cast<const Bytef*>(file.data()), file.size()) != checksum)
+    std::string file = stored ? std::string(packed)
+                              : inflated(packed, Wrapper::none, limits::kArrayBytes, kNumPyFile);
+    if (file.size() != size ||
+        crc32_z(0, reinterpret_cast<const Bytef*>(file.data()), file.size()) != checksum)
       throw damaged(kNumPyFile, "a checksum is wrong");
     add_npy(std::move(file), std::string(name.substr(0, name.size() - kSuffix.size())), arrays);
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "core/error.hpp"
@@ -17,6 +18,8 @@ constexpr double kNearlyAll = 0.95;
 constexpr double kNarrowestCounter = 256;  // 8 bits
 /// A step across this share of a counter's range is its wrap.
 constexpr double kMostOfRange = 0.75;
+constexpr double kLeastTravel = 1.0 / 16;  // turns; as increments, a change of 16 rows a turn
+constexpr double kLeastCounts = 64;        // increments of a coarse sensor span fewer
 
 /// `step` less the multiple of `modulus` that brings it nearest to `expected`.
 double unwrapped(double step, double modulus, double expected = 0) {
@@ -63,18 +66,22 @@ class AngleRepair {
            !narrow_counter;
   }
 
+  bool spans_a_travel() const { return span() > std::max(turn_ * kLeastTravel, kLeastCounts); }
+
   /// Whether it moves as a position does, and not as a speed. A position runs one way for many
-  /// rows, or, if noise hides that, covers a travel. Rounded increments flicker in a narrow band.
+  /// rows, or, if the sensor's noise hides that, creeps through a travel. Increments flicker: by
+  /// their rounding within a narrow band, and by the speed's ripple beyond it.
   bool sweeps() const {
-    constexpr double kLeastTravel = 1.0 / 16;  // turns; as increments, a change of 16 rows a turn
-    constexpr double kLeastCounts = 64;        // increments of a coarse sensor span fewer
     constexpr double kFlicker = 0.4;           // of the steps reverse; in white noise, 2/3 do
+    constexpr double kNoiseCounts = 2;         // a sensor's usual step at rest, or else
+    constexpr double kNoiseShare = 1.0 / 256;  // of a travel
     if (reach() < turn_ * kLeastTravel / 2) return false;
     double reversals = 0;
     for (std::size_t i = 1; i < steps_.size(); ++i)
       reversals += steps_[i] * steps_[i - 1] < 0 ? 1 : 0;
     return reversals < kFlicker * static_cast<double>(steps_.size()) ||
-           span() > std::max(turn_ * kLeastTravel, kLeastCounts);
+           (spans_a_travel() && step_size(0.5) <= std::max(kNoiseCounts, kNoiseShare * span()) &&
+            creeps());
   }
 
   void sum_increments() {
@@ -114,13 +121,16 @@ class AngleRepair {
   void check_modulus(double modulus) const {
     constexpr double kNarrowMiss = 1.25;
     constexpr double kByte = 8;
-    if (!counts_ || modulus == turn_ || std::fmod(std::log2(modulus), kByte) == 0) return;
+    // A reference in counts is more likely a finer sensor than a timer.
+    const bool timer = role_ == Role::angle && std::fmod(std::log2(modulus), kByte) == 0;
+    if (!counts_ || modulus == turn_ || timer) return;
     if (std::max(modulus / turn_, turn_ / modulus) < kNarrowMiss)
       throw contradiction(figure(modulus, 7));
     log_.warnings.push_back(fmt::format(
         "The {} wraps at {}, but a turn is given as {} counts. If it wraps once in a turn, every "
-        "speed and order is off by that ratio: check --counts-per-rev.",
-        name_, figure(modulus, 7), figure(turn_, 7)));
+        "speed and order is off by that ratio: check {}.",
+        name_, figure(modulus, 7), figure(turn_, 7),
+        role_ == Role::angle ? "--counts-per-rev" : "the unit of --reference"));
   }
 
   /// Drops a row that lies far from both its neighbours, as after a bit error or a lost digit.
@@ -193,6 +203,19 @@ class AngleRepair {
 
   double span() const { return values_.max - values_.min; }
   double reach() const { return std::max(values_.max, -values_.min); }
+
+  /// Whether no few steps together cross much of the range. A spike counts in one sum, not in two.
+  bool creeps() const {
+    constexpr int kFew = 8;
+    constexpr double kMuch = 0.25;
+    const auto far = [&](auto first) {
+      return std::abs(std::accumulate(first, first + kFew, 0.0)) > kMuch * span();
+    };
+    for (auto step = steps_.begin(); steps_.end() - step > kFew; ++step) {
+      if (far(step) && far(step + 1)) return false;
+    }
+    return true;
+  }
 
   /// The size that `share` of the steps stay under, of those that are not zero.
   double step_size(double share, double modulus = 0) const {
@@ -305,6 +328,10 @@ void repair_angle(Table& table, Role role, const Source& source, const LogOption
       log.notes.emplace_back(
           "The angle is read as a position within one turn. If it is the change since the last "
           "row, add --angle-is increments.");
+    } else if (column.spans_a_travel()) {
+      log.warnings.emplace_back(
+          "The angle is summed as increments, but it could be a position between two stops. Say "
+          "which with --angle-is.");
     }
   }
   if (increments) {
