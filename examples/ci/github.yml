@@ -13,7 +13,7 @@ jobs:
     steps:
       - run: |
           apt-get update
-          apt-get install -y git g++ cmake make dpkg-dev file libcli11-dev nlohmann-json3-dev libeigen3-dev libfmt-dev libfast-float-dev
+          apt-get install -y git g++ cmake make dpkg-dev file libcli11-dev nlohmann-json3-dev libeigen3-dev libfmt-dev libfast-float-dev zlib1g-dev libmatio-dev libasio-dev
       - uses: actions/checkout@v7
         with: {submodules: true}
       - run: |

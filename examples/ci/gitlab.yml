@@ -11,7 +11,7 @@ variables:
 design:
   script:
     - apt-get update
-    - apt-get install -y g++ cmake make dpkg-dev file libcli11-dev nlohmann-json3-dev libeigen3-dev libfmt-dev libfast-float-dev
+    - apt-get install -y g++ cmake make dpkg-dev file libcli11-dev nlohmann-json3-dev libeigen3-dev libfmt-dev libfast-float-dev zlib1g-dev libmatio-dev libasio-dev
     - cmake -S "$POSCTL_SOURCE" -B build-posctl
     - cmake --build build-posctl --parallel "$(nproc)" --target package
     - cp build-posctl/posctl_*.deb posctl.deb
