@@ -6,8 +6,11 @@
 #include <math.h>
 #include <stdint.h>
 
+#define GIMBAL_START 2.5
 #define GIMBAL_TURN 6.283185307179586
+#ifndef GIMBAL_COUNTS
 #define GIMBAL_COUNTS 4096
+#endif
 #ifndef GIMBAL_ERROR_FACTOR
 #define GIMBAL_ERROR_FACTOR 1
 #endif
@@ -15,7 +18,8 @@
 static struct {
   double time, angle, speed, effort;
   double seconds, sum, squares; /* of the speed, since gimbal_ripple() */
-} gimbal = {0, 2.5, 0, 0, 0, 0, 0};
+  double travel;                /* from the start to either end stop */
+} gimbal = {0, GIMBAL_START, 0, 0, 0, 0, 0, INFINITY};
 
 /* From -1 to 1. */
 static inline double gimbal_random(void) {
@@ -26,6 +30,12 @@ static inline double gimbal_random(void) {
 
 static inline double gimbal_error(double angle) {
   return GIMBAL_ERROR_FACTOR * (0.0065 * sin(angle + 1) + 0.003 * sin(2 * angle + 4));
+}
+
+/* In volts. */
+static inline double gimbal_cogging(double angle) {
+  return 0.1 * sin(angle + 0.4) + 0.15 * sin(12 * angle + 1) + 0.2 * sin(14 * angle + 3) +
+         0.3 * sin(84 * angle + 5);
 }
 
 static inline int32_t gimbal_count(void) {
@@ -40,14 +50,16 @@ static inline void gimbal_run(double volts, double seconds) {
   const double dt = seconds / steps;
   for (int i = 0; i < steps; ++i) {
     const double angle = gimbal.angle + gimbal.speed * dt / 2;
-    const double cogging = 0.1 * sin(angle + 0.4) + 0.15 * sin(12 * angle + 1) +
-                           0.2 * sin(14 * angle + 3) + 0.3 * sin(84 * angle + 5);
     const double effort = volts + (gimbal.effort - volts) * exp(-dt / lag);
-    const double torque = (gimbal.effort + effort) / 2 + cogging;
+    const double torque = (gimbal.effort + effort) / 2 + gimbal_cogging(angle);
     const double unbraked = gimbal.speed + dt * (gain * torque - damping * gimbal.speed);
     const double speed = copysign(fmax(fabs(unbraked) - dt * gain * friction, 0), unbraked);
     gimbal.angle += dt * (gimbal.speed + speed) / 2;
     gimbal.speed = speed;
+    if (fabs(gimbal.angle - GIMBAL_START) > gimbal.travel) {
+      gimbal.angle = GIMBAL_START + copysign(gimbal.travel, gimbal.angle - GIMBAL_START);
+      gimbal.speed = 0;
+    }
     gimbal.effort = effort;
     gimbal.seconds += dt;
     gimbal.sum += dt * speed;

@@ -82,8 +82,15 @@ class Sketch(Emitted):
     def test_identify_reads_its_log(self):
         """The controller declares no sensor error, and no limit below the motor's own."""
         self.build(gimbal(1e-3) | {"actuator": {"min": -50, "max": 50}})
-        self.assertLessEqual(self.bench("boot=1 " + at(5) + "T70 measure=2")[1].volts, 12)
+        self.assertLessEqual(self.bench("boot=1 " + at(5) + "T70 measure=2")[1].volts, 6.001)
+        with self.subTest("at an end stop it gives up, and stops pushing"):
+            pushed = self.bench("stops=1 boot=1 L finish=90 wait=0.1 measure=1")[0]
+            self.assertIn("has stalled", self.printed)
+            self.assertLess(self.printed.count("\n"), 2000)
+            self.assertLess(pushed.volts, 0.5)
         self.bench("reversed=1 boot=1 L finish=90")
+        self.assertNotIn("stalled", self.printed)
+        self.assertIn("mirrored", self.printed)
         (self.dir / "log.csv").write_text(self.printed)
         found = self.json("identify", "log.csv", "--counts-per-rev", 4096)
         model = found["model"]
@@ -99,6 +106,7 @@ class Folder(Emitted):
         files = self.emit(case("harmonic_d5065"), "--target", "arduino", name="Wheel")["files"]
         self.assertIn("Wheel/examples/velocity/velocity.ino", files)
         self.assertRegex(self.text("Wheel/library.properties"), r"(?m)^name=Wheel$")
+        self.assertRegex(self.text("Wheel/library.properties"), r"(?m)^url=https://")
         for path in files:
             self.assertNotRegex(self.text(path), r"\{\{|posctl_|POSCTL_")
         for more in ([], ["--check"]):

@@ -4,7 +4,12 @@
 #include <cstring>
 #include <fstream>
 
+#ifndef EEPROM_BYTES
+#define EEPROM_BYTES 4096
+#endif
+
 static struct {
+  size_t length() const { return EEPROM_BYTES; }
   template <class T>
   void put(int, const T& value) {
     std::ofstream("eeprom", std::ios::binary).write((const char*)&value, sizeof value);

@@ -1,17 +1,20 @@
-// A stand-in for SimpleFOC: the names that the adapter and its sketch use, with the least behaviour
-// behind them. With VOLTAGE_IN_MOVE it sets the voltage where versions before 2.4 do.
+// A stand-in for SimpleFOC: the names that the adapters and their sketches use, with the least
+// behaviour behind them. With VOLTAGE_IN_MOVE it sets the voltage where versions before 2.4 do.
 #pragma once
 
 #include <algorithm>
+#include <complex>
 #include <map>
 
 #include "Arduino.h"
 
 #define NOT_SET -12345.0f
+#define _PI 3.14159265359f
 #define _2PI 6.28318530718f
 #define _isset(value) ((value) != NOT_SET)
 #define _constrain(value, low, high) std::min(std::max(value, low), high)
 
+inline float _sin(float angle) { return sinf(angle); }
 inline float _normalizeAngle(float angle) { return angle - _2PI * floorf(angle / _2PI); }
 
 extern bool sensor_reversed;
@@ -29,7 +32,7 @@ inline void turn_for(double seconds) {
 inline void delay(unsigned long milliseconds) { turn_for((double)milliseconds / 1000); }
 
 enum Direction : int8_t { CCW = -1, UNKNOWN = 0, CW = 1 };
-enum class MotionControlType { torque, velocity, angle };
+enum class MotionControlType { torque, velocity, angle, velocity_openloop, angle_openloop };
 enum class TorqueControlType { voltage };
 
 class Sensor {
@@ -72,6 +75,11 @@ struct MagneticSensorSPI : Sensor {
   }
 };
 
+struct Encoder : MagneticSensorSPI {
+  explicit Encoder(int index) : MagneticSensorSPI(0, 0, 0), index_pin(index) {}
+  int index_pin;
+};
+
 struct BLDCDriver3PWM {
   BLDCDriver3PWM(int, int, int, int) {}
   void init() {}
@@ -81,9 +89,12 @@ struct BLDCDriver3PWM {
 struct FOCMotor {
   explicit FOCMotor(int pairs) : pole_pairs(pairs) {}
   void linkSensor(Sensor* linked) { sensor = linked; }
-  void linkDriver(BLDCDriver3PWM*) {}
+  void linkDriver(BLDCDriver3PWM* linked) { driver = linked; }
   void init() { PID_velocity.limit = voltage_limit; }
-  void initFOC() { sensor_direction = sensor_reversed ? CCW : CW; }
+  void initFOC() {
+    sensor_direction = sensor_reversed ? CCW : CW;
+    shaft_angle = sensor_direction * sensor->getAngle();
+  }
   void enable() { enabled = true; }
   void disable() { enabled = false; }
 
@@ -92,21 +103,27 @@ struct FOCMotor {
                            zero_electric_angle);
   }
 
+  // SinePWM: each phase swings about the middle of the supply, and clips at its rails.
   void setPhaseVoltage(float q, float, float angle) {
-    applied_volts = q;
-    field_angle = angle;
+    const double rail = driver->voltage_power_supply / 2;
+    std::complex<double> sum;
+    for (const double third : {0.0, GIMBAL_TURN / 3, -GIMBAL_TURN / 3})
+      sum += _constrain(q * cos(angle + third), -rail, rail) * std::polar(2.0 / 3, -third);
+    applied_volts = std::abs(sum);
+    field_angle = std::arg(sum);
   }
 
   void loopFOC() {
     sensor->update();
 #ifndef VOLTAGE_IN_MOVE
-    voltage.q = current_sp;
+    voltage.q = _constrain(current_sp, -voltage_limit, voltage_limit);
 #endif
     setPhaseVoltage(enabled ? voltage.q : 0, 0, electricalAngle());
   }
 
   void move(float wanted = NOT_SET) {
     if (_isset(wanted)) target = wanted;
+    if (passes++ % (motion_downsample + 1) != 0) return;
     const float dt = (float)(gimbal.time - moved_at);
     if (dt == 0) return;
     moved_at = gimbal.time;
@@ -117,18 +134,23 @@ struct FOCMotor {
     shaft_velocity_sp = controller == MotionControlType::angle
                             ? feed_forward_velocity + P_angle.P * (target - shaft_angle)
                             : target;
+    if (controller == MotionControlType::angle)
+      shaft_velocity_sp = _constrain(shaft_velocity_sp, -velocity_limit, velocity_limit);
+    float& integral = PID_velocity.integral;
     const float error = shaft_velocity_sp - shaft_velocity, limit = PID_velocity.limit;
     integral = _constrain(integral + PID_velocity.I * error * dt, -limit, limit);
-    current_sp = controller == MotionControlType::torque
-                     ? target
-                     : _constrain(PID_velocity.P * error + integral, -limit, limit);
+    const bool by_torque = controller == MotionControlType::torque;
+    if (!by_torque) current_sp = _constrain(PID_velocity.P * error + integral, -limit, limit);
 #ifdef VOLTAGE_IN_MOVE
-    voltage.q = current_sp;
+    voltage.q = by_torque ? target : current_sp;
+#else
+    if (by_torque) current_sp = target;
 #endif
   }
 
   struct {
-    float P, I, D, output_ramp, limit;
+    float P, I, D, output_ramp, limit, integral;
+    void reset() { integral = 0; }
   } PID_velocity{}, P_angle{};
   struct {
     float Tf;
@@ -136,16 +158,21 @@ struct FOCMotor {
   struct {
     float q;
   } voltage{};
+#ifndef VOLTAGE_IN_MOVE
+  float feed_forward_voltage = 0;
+#endif
+  BLDCDriver3PWM* driver = nullptr;
   Sensor* sensor = nullptr;
   Direction sensor_direction = UNKNOWN;
   MotionControlType controller = MotionControlType::torque;
   TorqueControlType torque_controller = TorqueControlType::voltage;
   int pole_pairs;
-  unsigned motion_downsample = 0;
+  unsigned motion_downsample = 0, passes = 0;
   bool enabled = true;
   double moved_at = 0;
   float target = 0, feed_forward_velocity = 0, shaft_angle = 0, shaft_velocity = 0;
-  float shaft_velocity_sp = 0, current_sp = 0, integral = 0, voltage_limit = 0;
+  float shaft_velocity_sp = 0, current_sp = 0, voltage_limit = 0, current_limit = 2;
+  float velocity_limit = 20;
   float voltage_sensor_align = 3;
   float zero_electric_angle = 0.2f;  // it should be 0
   float phase_resistance = NOT_SET;

@@ -3,6 +3,7 @@
 //
 //   reversed=1   the sensor counts backwards; before boot=1
 //   zero=A       the electrical zero that initFOC() finds; likewise
+//   stops=A      end stops, this far either way
 //   pass=S       the mean time that loop() takes; it varies by 20 % each way
 //   boot=1       setup()
 //   plain=1      from here on, the motor runs on its own sensor and without the adapter
@@ -54,6 +55,7 @@ static void measure(double seconds) {
 
 static void take(const std::string& name, double value) {
   if (name == "reversed") sensor_reversed = true;
+  if (name == "stops") gimbal.travel = value;
   if (name == "pass") pass_seconds = value;
   if (name == "zero") motor.zero_electric_angle = (float)value;
   if (name == "boot") setup();
