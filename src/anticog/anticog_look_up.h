@@ -1,16 +1,8 @@
-/* Fixed-point products, and the place of an angle in a table. No division, and nothing of 64 bits.
- */
+/* Signed fixed-point products, and the interpolation in a table of the map. */
 #ifndef ANTICOG_LOOK_UP_H
 #define ANTICOG_LOOK_UP_H
 
-#include <stdint.h>
-
-/* a b / 2^16, rounded down. */
-static inline uint32_t anticog_product(uint32_t a, uint16_t b) {
-  const uint16_t high = (uint16_t)(a >> 16);
-  const uint16_t low = (uint16_t)a;
-  return ((uint32_t)high * b) + (((uint32_t)low * b) >> 16);
-}
+#include "anticog_phase.h"
 
 /* Two's complement, without leaving it to the compiler. It costs no instruction. */
 static inline int32_t anticog_signed(uint32_t a) {
@@ -21,11 +13,6 @@ static inline int32_t anticog_signed(uint32_t a) {
 static inline int32_t anticog_scale(int32_t a, uint16_t b) {
   const uint32_t excess = (a < 0) ? ((uint32_t)b << 16) : 0u;
   return anticog_signed(anticog_product((uint32_t)a, b) - excess);
-}
-
-/* The phase of a count, in 2^-32 periods, if one count is whole + fraction / 2^16 of those. */
-static inline uint32_t anticog_phase(uint32_t count, uint32_t whole, uint16_t fraction) {
-  return (count * whole) + anticog_product(count, fraction);
 }
 
 /* Interpolates in a table of size + 1 entries, the last of which repeats the first. An entry is

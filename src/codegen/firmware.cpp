@@ -9,7 +9,8 @@
 namespace posctl {
 
 std::vector<GeneratedFile> firmware_files() {
-  constexpr std::array kHeaders{"anticog.h", "anticog_look_up.h", "anticog_protocol.h"};
+  constexpr std::array kHeaders{"anticog.h", "anticog_look_up.h", "anticog_phase.h",
+                                "anticog_protocol.h"};
   constexpr std::array kSources{"anticog.c", "anticog_line.c"};
   const auto banner_with = [](const char* advice) {
     return fmt::format("{}{}. {} */", kGeneratedMark, version(), advice);

@@ -32,6 +32,18 @@ std::string c_part(const char* part, const char* form, const LookUp& table,
                         {"entries", rows(entries, RuntimeData::Type::integer)}});
 }
 
+/// The functions of anticog_phase.h, under this table's names.
+std::string c_phase(const CodegenOptions& options) {
+  constexpr std::string_view kInclude = "#include <stdint.h>\n\n";
+  constexpr std::string_view kPrefix = "anticog_";
+  std::string_view header = embedded_file("anticog/anticog_phase.h");
+  header.remove_prefix(header.find(kInclude) + kInclude.size());
+  std::string code(header.substr(0, header.rfind("\n#endif")));
+  for (std::size_t at = 0; (at = code.find(kPrefix, at)) != std::string::npos;)
+    code.replace(at, kPrefix.size(), "posctl_table_");
+  return with_prefix(code, options.name);
+}
+
 /// The function that gives the place of a phase among the entries.
 std::string c_window(const Layout& layout, const CodegenOptions& options) {
   if (!layout.travel) return fill_template("table_period.c.in", options);
@@ -102,6 +114,7 @@ std::vector<GeneratedFile> c_files(const Tables& tables, const CodegenOptions& o
                                                      {"fine_step", std::to_string(step & 0xFFFF)},
                                                      {"bits", std::to_string(bits)},
                                                      {"word", bits == 8 ? "byte" : "word"},
+                                                     {"phase", c_phase(options)},
                                                      {"window", c_window(tables.layout, options)},
                                                      {"tables", parts}})}};
 }

@@ -93,7 +93,7 @@ class Builder {
       LookUp table = entries_of(input);
       express_input(table, format_, options_);
       tables_.input = finished(table, *input, "input");
-      const Drive model = drive();
+      const Drive model(spec_);
       if (const auto doubt = check_sign(options_, steady_sign(model))) warn(*doubt);
       find_reach(model, tables_.input->relative_error);
     }
@@ -177,13 +177,6 @@ class Builder {
                       R"(Check its amplitudes: 4 % is 0.04, or "4 %".)");
   }
 
-  /// The load and per_input act at the input, if the disturbance is said to enter at the output.
-  Drive drive() const {
-    Spec spec = spec_;
-    if (spec.disturbance.enters == Entry::output) spec.disturbance.enters = Entry::input;
-    return Drive(spec);
-  }
-
   std::optional<Curve> input_curve() {
     if (!ripple_.empty() && spec_.disturbance.enters == Entry::output) {
       throw input_error(
@@ -200,7 +193,7 @@ class Builder {
     }
     const std::vector<Harmonic> terms = under_load(ripple_, shares_, at_one_load ? spec_.load : 0);
     if (terms.empty()) return {};
-    const auto at = [this, terms, factor = -drive().input_per_load()](double reading) {
+    const auto at = [this, terms, factor = -Drive(spec_).input_per_load()](double reading) {
       const double angle = angle_at(reading);
       return factor * waveform(terms, spec_.period, angle) / (1 + share_at(angle));
     };
