@@ -12,7 +12,7 @@ LIBRARY = HERE.parents[1] / "src" / "anticog"
 SESSION = HERE / "anticog_session.c"
 # The map has the size that it has on an AVR, so that every chip gives the same replies.
 OPTIONS = [f"-I{LIBRARY}", "-DANTICOG_MAP_BYTES=344"]
-COLUMNS = ["without_map", "playing", "tuning", "angle_error", "flash", "state"]
+COLUMNS = ["without_map", "playing", "per_input", "tuning", "angle_error", "flash", "state"]
 ROW = "{:<14}" + "{:>13}" * len(COLUMNS)
 
 

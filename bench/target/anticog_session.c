@@ -9,7 +9,6 @@
 #define FULL_SCALE UINT32_C(12000)
 enum { KEY = 0x5AC0, TICKS = 400 };
 enum { RIPPLE = 200, PER_INPUT = 64, ERROR = 32 }; /* entries */
-enum { MAP_BYTES = ANTICOG_MAP_TABLES + RIPPLE + PER_INPUT + ERROR + 3 };
 
 static anticog state;
 static uint8_t bytes[ANTICOG_SAVED_BYTES]; /* the map, and later what is saved */
@@ -69,29 +68,31 @@ static void command(uint8_t kind, uint8_t body_bytes) {
   tick(0);
 }
 
-/* All three tables, of noise. The compensation fades over the speeds that turn() reaches. */
-static void upload(void) {
+/* Tables of noise. The compensation fades over the speeds that turn() reaches. */
+static void upload(uint16_t per_input) {
+  const uint16_t length = (uint16_t)(ANTICOG_MAP_TABLES + RIPPLE + 1 + ERROR + 1 +
+                                     (per_input > 0u ? per_input + 1u : 0u));
   uint8_t* const body = &message[ANTICOG_AT_BODY];
   uint16_t crc = ANTICOG_CRC_START;
-  for (int i = 0; i < MAP_BYTES; ++i) bytes[i] = (uint8_t)random_word();
+  for (uint16_t i = 0; i < length; ++i) bytes[i] = (uint8_t)random_word();
   anticog_put(&bytes[ANTICOG_MAP_RIPPLE_SIZE], RIPPLE, 2);
-  anticog_put(&bytes[ANTICOG_MAP_PER_INPUT_SIZE], PER_INPUT, 2);
+  anticog_put(&bytes[ANTICOG_MAP_PER_INPUT_SIZE], per_input, 2);
   anticog_put(&bytes[ANTICOG_MAP_ERROR_SIZE], ERROR, 2);
   anticog_put(&bytes[ANTICOG_MAP_RIPPLE_GAIN], 2000, 2);
   anticog_put(&bytes[ANTICOG_MAP_ERROR_COUNTS], 20000, 4);
   anticog_put(&bytes[ANTICOG_MAP_ERROR_ANGLE], 2000, 2);
   anticog_put(&bytes[ANTICOG_MAP_FADE_END], UINT32_C(100000), 3);
   anticog_put(&bytes[ANTICOG_MAP_FADE_SLOPE], 4000, 2);
-  for (uint16_t offset = 0; offset < MAP_BYTES;) {
+  for (uint16_t offset = 0; offset < length;) {
     uint8_t size = 2;
     anticog_put(body, offset, 2);
-    for (; size < 2 + ANTICOG_CHUNK_BYTES && offset < MAP_BYTES; ++offset) {
+    for (; size < 2 + ANTICOG_CHUNK_BYTES && offset < length; ++offset) {
       body[size++] = bytes[offset];
       crc = anticog_crc(crc, bytes[offset]);
     }
     command(ANTICOG_WRITE, size);
   }
-  anticog_put(&body[0], MAP_BYTES, 2);
+  anticog_put(&body[0], length, 2);
   anticog_put(&body[2], crc, 2);
   body[4] = ANTICOG_SERVE_AND_SAVE;
   command(ANTICOG_COMMIT, 5);
@@ -117,6 +118,12 @@ static void print_longest(const char* name) {
   longest_step = 0;
 }
 
+static void serve(const char* name) {
+  longest_step = 0;
+  for (int16_t stride = 2; stride < 8000; stride = (int16_t)(stride * 4)) turn(stride);
+  print_longest(name);
+}
+
 int main(void) {
   start_clock();
   idle_clock = elapsed();
@@ -126,7 +133,7 @@ int main(void) {
   print_longest("without_map");
 
   command(ANTICOG_GREET, 0);
-  upload();
+  upload(PER_INPUT);
   for (uint8_t number = 1; number <= 2u; ++number) {
     drive(number);
     turn(200);
@@ -141,8 +148,10 @@ int main(void) {
   for (size_t i = 0; i < size; ++i) note(bytes[i]);
   anticog_init(&state, COUNTS, FULL_SCALE);
   board_print("restored", anticog_restore(&state, bytes, size));
-  for (int16_t stride = 2; stride < 8000; stride = (int16_t)(stride * 4)) turn(stride);
-  print_longest("playing");
+  serve("per_input");
+  command(ANTICOG_GREET, 0);
+  upload(0);
+  serve("playing");
   board_print("angle_error", longest_error);
   board_print("state", sizeof state);
   board_print("hash", hash);
