@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(posctl VERSION 0.1.0 LANGUAGES CXX
+project(posctl VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Designs controllers that remove speed ripple that repeats with shaft angle")
 
 option(POSCTL_TESTS "Build the tests" OFF)
@@ -39,6 +39,8 @@ posctl_layer(methods nlohmann_json::nlohmann_json)
 include(cmake/Hosts.cmake)
 posctl_layer(measure Eigen3::Eigen FastFloat::fast_float)
 posctl_layer(sim Eigen3::Eigen)
+posctl_layer(tune Eigen3::Eigen)
+include(cmake/Tune.cmake)
 posctl_layer(codegen)
 posctl_layer(output nlohmann_json::nlohmann_json)
 posctl_layer(report)

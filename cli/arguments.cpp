@@ -47,9 +47,10 @@ std::vector<std::string> join_speeds(const std::vector<std::string>& arguments) 
   std::vector<std::string> joined;
   for (std::size_t i = 0; i < arguments.size(); ++i) {
     const std::string& flag = arguments[i];
-    const bool takes_speed = flag == "--speed" || flag == "--step-to" || flag == "--ramp-to";
-    if ((!takes_speed && flag != "--extra-delay") || i + 1 == arguments.size() ||
-        arguments[i + 1].starts_with("--")) {
+    const bool takes_speed =
+        flag == "--speed" || flag == "--step-to" || flag == "--ramp-to" || flag == "--max-speed";
+    if ((!takes_speed && flag != "--extra-delay" && flag != "--travel") ||
+        i + 1 == arguments.size() || arguments[i + 1].starts_with("--")) {
       joined.push_back(flag);
       continue;
     }

@@ -35,6 +35,7 @@ struct Command {
   const std::string* input = nullptr;
 };
 
+Command tune_command();
 Command spectrum_command();
 Command identify_command();
 Command init_command();

@@ -81,7 +81,7 @@ std::string program_help(const std::vector<Command>& commands) {
   for (const Command& command : commands) listing += help_line({command.name, "", command.summary});
   return fmt::format(
       "{}\nUsage: posctl [OPTIONS] [SUBCOMMAND]\n\nOptions:\n{}{}\nSubcommands:\n{}\n"
-      "Exit code: 0 fine; 1 no such controller exists, or a requirement is missed; 2 bad "
+      "Exit code: 0 fine; 1 no such controller or map exists, or a requirement is missed; 2 bad "
       "usage or "
       "input.\n\nExample:\n  {}\n",
       kProgramSummary, help_line(help_entry()),

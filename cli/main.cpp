@@ -63,10 +63,11 @@ Error mismatch(const CLI::App& app, const Command& command) {
 }
 
 int run(std::vector<std::string> arguments, bool json) {
-  std::vector<Command> commands{spectrum_command(),  identify_command(),   init_command(),
-                                transform_command(), discretize_command(), design_command(),
-                                analyze_command(),   codegen_command(),    simulate_command(),
-                                merge_command(),     report_command(),     firmware_command()};
+  std::vector<Command> commands{tune_command(),     spectrum_command(),  identify_command(),
+                                init_command(),     transform_command(), discretize_command(),
+                                design_command(),   analyze_command(),   codegen_command(),
+                                simulate_command(), merge_command(),     report_command(),
+                                firmware_command()};
   int threads = 0;
   for (Command& command : commands) {
     command.options.push_back(

@@ -8,6 +8,7 @@
 #include <unistd.h>
 #endif
 
+#include <cctype>
 #include <chrono>
 #include <cstdlib>
 
@@ -74,6 +75,19 @@ void print_error(const Error& error) {
   if (!error.field.empty()) place += error.field + ": ";
   print_note(coloured("error: ", 31, stderr) + printable(place + error.what()));
   if (!error.remedy.empty()) print_note("  " + printable(error.remedy));
+}
+
+bool ask_yes(const std::string& question) {
+  std::fputs((question + " [y/N] ").c_str(), stderr);
+  std::string answer;
+  for (int c = std::getchar(); c != '\n'; c = std::getchar()) {
+    if (c == EOF) {
+      std::fputs("\n", stderr);
+      break;
+    }
+    if (std::isspace(c) == 0) answer += static_cast<char>(std::tolower(c));
+  }
+  return answer == "y" || answer == "yes";
 }
 
 std::string verdict(const std::string& text, bool good) {

@@ -19,6 +19,9 @@ void print_note(const std::string& text);
 void print_warning(const std::string& text);
 void print_error(const Error& error);
 
+/// Asks on stderr, and reads a line of stdin. Only y or yes is a yes.
+bool ask_yes(const std::string& question);
+
 /// Green or red on a terminal, unless NO_COLOR is set.
 std::string verdict(const std::string& text, bool good);
 

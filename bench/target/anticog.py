@@ -11,7 +11,7 @@ from small_chips import AVR, CORTEX_M0, Chip
 LIBRARY = HERE.parents[1] / "src" / "anticog"
 SESSION = HERE / "anticog_session.c"
 # The map has the size that it has on an AVR, so that every chip gives the same replies.
-OPTIONS = [f"-I{LIBRARY}", "-DANTICOG_MAP_BYTES=344"]
+OPTIONS = [f"-I{LIBRARY}", "-DANTICOG_MAP_BYTES=340"]
 COLUMNS = ["without_map", "playing", "per_input", "tuning", "angle_error", "flash", "state"]
 ROW = "{:<14}" + "{:>13}" * len(COLUMNS)
 

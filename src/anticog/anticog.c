@@ -13,6 +13,7 @@
 #include "anticog_protocol.h"
 
 #define ANTICOG_FULL INT32_C(32767)
+#define ANTICOG_TURN (INT32_C(1) << 24)
 /* 6100 rad/s. Two speeds and a position term then add up within 32 bits. */
 #define ANTICOG_TOP_SPEED (INT32_C(1) << 28)
 /* The output is given back within 1 s of the host's last word: these two, and a tick for each. */
@@ -23,6 +24,7 @@
 #define ANTICOG_RANDOM_SEED 0xACE1u
 
 enum { ANTICOG_FASTEST_FILTER = 4, ANTICOG_DEFAULT_FILTER = 2 };
+enum { ANTICOG_NO_ROW, ANTICOG_RAW, ANTICOG_CORRECTED };
 
 static int32_t anticog_clamp(int32_t x, int32_t limit) {
   if (x > limit) return limit;
@@ -156,7 +158,7 @@ static void anticog_end(anticog* a, uint8_t outcome) {
   } else if (a->state == ANTICOG_DRIVING) {
     a->state = ANTICOG_BRAKING;
     a->state_since = a->micros;
-    a->set_speed = 0;
+    a->ticks_left = 0;
   } else if (a->state == ANTICOG_WATCHING) {
     a->state = ANTICOG_IDLE;
   }
@@ -296,25 +298,35 @@ static int16_t anticog_play(const anticog* a, uint32_t phase, int16_t demand, in
   return (int16_t)anticog_clamp(demand + added, limit);
 }
 
-/* A tick in which the host watches or drives. */
-static int16_t anticog_tune(anticog* a, uint32_t phase, int32_t moved, uint32_t elapsed,
-                            int16_t demand) {
-  /* With the map, the loop runs on the corrected angle, as the firmware's own will. */
-  const int32_t before = a->correction;
-  a->correction = anticog_plays(a) ? anticog_scale(32 * anticog_error_at(a, phase),
-                                                   anticog_u16(&a->map[ANTICOG_MAP_ERROR_ANGLE]))
-                                   : 0;
-  /* A map that has just come on or gone off moves the angle, but not the shaft. */
-  if (a->map_played == anticog_plays(a)) moved -= a->correction - before;
-  a->map_played = anticog_plays(a);
-  anticog_filter_speed(a, moved, elapsed, a->plan[ANTICOG_PLAN_FILTER]);
-  anticog_supervise(a);
+/* Brings the speed and the position error up to date, once in each row: a speed that was filtered
+ * in each tick and read in each row would alias the sensor's noise to low frequencies. With the
+ * map, both are of the corrected angle, as the firmware's own will be. */
+static void anticog_follow(anticog* a, uint32_t phase) {
+  const uint8_t angle = anticog_plays(a) ? ANTICOG_CORRECTED : ANTICOG_RAW;
+  uint32_t position = a->position;
+  if (angle == ANTICOG_CORRECTED) {
+    position -= (uint32_t)anticog_scale(32 * anticog_error_at(a, phase),
+                                        anticog_u16(&a->map[ANTICOG_MAP_ERROR_ANGLE]));
+  }
+  if (angle == a->row_angle) { /* Otherwise the angle has jumped, and not the shaft. */
+    const int32_t moved = anticog_clamp(anticog_signed(position - a->row_position), ANTICOG_TURN);
+    const uint32_t elapsed = a->micros - a->row_micros;
+    anticog_filter_speed(a, moved, elapsed, a->plan[ANTICOG_PLAN_FILTER]);
+    anticog_integrate(a, moved, elapsed);
+  }
+  a->row_angle = angle;
+  a->row_position = position;
+  a->row_micros = a->micros;
+}
 
-  const bool row_begins = a->ticks_left <= 1u;
+/* A tick in which the host watches or drives. */
+static int16_t anticog_tune(anticog* a, uint32_t phase, int16_t demand) {
+  if (a->ticks_left <= 1u) anticog_follow(a, phase);
+  anticog_supervise(a);
+  const bool row_begins = a->ticks_left <= 1u; /* or braking does */
   a->ticks_left = row_begins ? a->plan[ANTICOG_PLAN_ROW_TICKS] : (uint8_t)(a->ticks_left - 1u);
   int32_t limit = ANTICOG_FULL;
   if (anticog_is_tuning(a)) {
-    anticog_integrate(a, moved, elapsed);
     if (row_begins) a->held = anticog_regulate(a);
     demand = a->held;
     limit = anticog_clamp(anticog_u16(&a->plan[ANTICOG_PLAN_MAX_OUTPUT]), ANTICOG_FULL);
@@ -331,15 +343,18 @@ int16_t anticog_step(anticog* a, uint32_t count, uint32_t micros, int16_t demand
   int32_t moved = (int32_t)(((phase >> 8) - a->position + 0x800000u) & 0xFFFFFFu) - 0x800000;
   a->position += (uint32_t)moved;
   a->micros = micros;
-  if (a->tracking == 0u) moved = 0;
-  a->tracking = 1;
+  if (a->tracking == 0u) {
+    moved = 0;
+    a->row_angle = ANTICOG_NO_ROW;
+    a->tracking = 1;
+  }
 
   if (a->mailbox == ANTICOG_FOR_STEP) {
     a->message[ANTICOG_REPLY_ACCEPTED] = anticog_obey(a) ? 1u : 0u;
     a->mailbox = ANTICOG_FOR_REPLY;
   }
-  if (a->state != ANTICOG_IDLE) return anticog_tune(a, phase, moved, elapsed, demand);
-  a->map_played = false;
+  if (a->state != ANTICOG_IDLE) return anticog_tune(a, phase, demand);
+  a->row_angle = ANTICOG_NO_ROW;
   anticog_filter_speed(
       a, moved, elapsed,
       anticog_has_map(a) ? a->map[ANTICOG_MAP_FILTER] : (uint8_t)ANTICOG_DEFAULT_FILTER);

@@ -27,7 +27,7 @@ extern "C" {
  * every file that includes this one. */
 #ifndef ANTICOG_MAP_BYTES
 #ifdef __AVR__
-#define ANTICOG_MAP_BYTES 344
+#define ANTICOG_MAP_BYTES 340
 #else
 #define ANTICOG_MAP_BYTES 4080
 #endif
@@ -66,8 +66,8 @@ typedef struct anticog {
   uint8_t filled;  /* its bytes so far */
   uint8_t report_number;
   bool backwards;
-  bool map_played; /* in the last tick */
-  int16_t held;    /* the loop's output in this row */
+  uint8_t row_angle; /* which angle `row_position` is */
+  int16_t held;      /* the loop's output in this row */
   int16_t excitation;
   uint16_t random_bits;
   uint32_t counts_per_rev;
@@ -75,7 +75,8 @@ typedef struct anticog {
   uint16_t count_fraction; /* ... and its next 16 bits */
   int32_t set_speed;
   int32_t position_error;
-  int32_t correction;   /* the sensor's error in the last tick */
+  uint32_t row_position;
+  uint32_t row_micros;
   uint32_t state_since; /* us: the last plan, or the start of braking */
   uint32_t full_scale;
 

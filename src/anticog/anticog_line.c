@@ -57,13 +57,14 @@ static bool anticog_write(anticog* a, const volatile uint8_t* body, uint8_t size
 }
 
 static bool anticog_commit(anticog* a, const volatile uint8_t* body) {
-  const uint16_t length = anticog_u16(body);
-  const uint8_t use = body[4];
+  const uint16_t length = anticog_u16(&body[ANTICOG_COMMIT_LENGTH]);
+  const uint8_t use = body[ANTICOG_COMMIT_USE];
   if (use > ANTICOG_SERVE_AND_SAVE) return false;
   if (length == 0u) {
     anticog_clear_map(a);
   } else {
-    if ((length != a->map_length) || (anticog_u16(&body[2]) != a->map_crc)) return false;
+    if ((length != a->map_length) || (anticog_u16(&body[ANTICOG_COMMIT_CRC]) != a->map_crc))
+      return false;
     if (!anticog_is_whole(a->map, length)) return false;
     a->map_state = (use == ANTICOG_TRY) ? ANTICOG_ON_TRIAL : ANTICOG_IN_SERVICE;
   }
@@ -116,7 +117,7 @@ static void anticog_dispatch(anticog* a, uint8_t size) {
     accepted = true;
   } else if ((kind == ANTICOG_WRITE) && may_change_map) {
     accepted = anticog_write(a, body, size);
-  } else if ((kind == ANTICOG_COMMIT) && may_change_map && (size == 5u)) {
+  } else if ((kind == ANTICOG_COMMIT) && may_change_map && (size == ANTICOG_COMMIT_BYTES)) {
     accepted = anticog_commit(a, body);
   }
   a->message[ANTICOG_REPLY_ACCEPTED] = accepted ? 1u : 0u;
@@ -152,7 +153,8 @@ static bool anticog_begin_frame(anticog* a) {
     a->message[ANTICOG_REPLY_STATE] = a->state;
     a->message[ANTICOG_REPLY_OUTCOME] = a->outcome;
     a->message[ANTICOG_REPLY_MAP_STATE] = a->map_state;
-    a->message[ANTICOG_REPLY_FLAGS] = (uint8_t)(a->homed | (a->wants_save ? 2u : 0u));
+    a->message[ANTICOG_REPLY_FLAGS] = (uint8_t)(((a->homed != 0u) ? ANTICOG_HOMED : 0) |
+                                                (a->wants_save ? ANTICOG_WANTS_SAVE : 0));
     a->sending = ANTICOG_SENDS_REPLY;
   } else if (a->report_ready[a->next_report] != 0u) {
     a->sending = ANTICOG_SENDS_REPORT;

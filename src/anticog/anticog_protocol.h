@@ -23,7 +23,7 @@ enum anticog_kind {
   ANTICOG_RUN,    /* a plan */
   ANTICOG_READ,   /* u16 offset: the reply has the map's bytes from there */
   ANTICOG_WRITE,  /* u16 offset, bytes: in order, from 0, which takes the old map out of service */
-  ANTICOG_COMMIT, /* u16 length, u16 CRC of the whole map, anticog_use. Length 0 erases. */
+  ANTICOG_COMMIT, /* puts what was written to a use */
   ANTICOG_REPLY = 8,
   ANTICOG_REPORT
 };
@@ -36,7 +36,7 @@ enum {
   ANTICOG_REPLY_STATE = 3,
   ANTICOG_REPLY_OUTCOME = 4,
   ANTICOG_REPLY_MAP_STATE = 5,
-  ANTICOG_REPLY_FLAGS = 6, /* 1: homed; 2: wants to save */
+  ANTICOG_REPLY_FLAGS = 6,
   ANTICOG_REPLY_BODY = 7,
   /* The body of the reply to a greeting. */
   ANTICOG_BOARD_COUNTS = 7,      /* u32 */
@@ -44,6 +44,15 @@ enum {
   ANTICOG_BOARD_MAP_ROOM = 15,   /* u16 */
   ANTICOG_BOARD_MAP_LENGTH = 17, /* u16 */
   ANTICOG_BOARD_END = 19
+};
+enum { ANTICOG_HOMED = 1, ANTICOG_WANTS_SAVE = 2 };
+
+/* The body of a commit. */
+enum {
+  ANTICOG_COMMIT_LENGTH = 0, /* u16; 0 takes the map away */
+  ANTICOG_COMMIT_CRC = 2,    /* u16, of the whole map */
+  ANTICOG_COMMIT_USE = 4,    /* anticog_use */
+  ANTICOG_COMMIT_BYTES = 5
 };
 
 /* The board reports in all but the first. From ANTICOG_DRIVING on, the output is the tuning's. */

@@ -31,7 +31,8 @@ class Help(Workspace):
         for command in self.commands():
             if command != "init":
                 with self.subTest(command):
-                    self.assertNotEqual(self.shell(self.example(command)).stdout, "")
+                    line = self.example(command).replace("/dev/ttyACM0", f"'{ROOT}/examples/gimbal.json'")
+                    self.assertNotEqual(self.shell(line).stdout, "")
 
     def test_the_help_has_all_that_a_command_says_of_itself(self):
         overview = self.posctl("--help").stdout

@@ -94,6 +94,7 @@ class Outputs(Workspace):
         yield self.output("spectrum", "spectrum log.csv log.csv --counts-per-rev 4096 --max-ripple 1Hz")
         (self.dir / "steps.csv").write_text(driven_log())
         yield self.output("identification", "identify steps.csv --counts-per-rev 4096 -o plant.json")
+        yield self.valid("tuning", self.json("tune", ROOT / "examples" / "gimbal.json", "--show"))
         yield self.output("error", "design absent.json", code=2)
 
     def test_every_command_for_every_method(self):

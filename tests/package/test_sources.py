@@ -25,9 +25,9 @@ class Sources(unittest.TestCase):
     def test_no_type_whose_precision_varies(self):
         self.assertEqual(using("long double|__float128"), set())
 
-    def test_two_files_call_the_operating_system(self):
+    def test_three_files_call_the_operating_system(self):
         callers = using(r"#include <(unistd|fcntl|windows|sys/\w+)\.h>")
-        self.assertEqual(callers, {"src/text/file.cpp", "cli/terminal.cpp"})
+        self.assertEqual(callers, {"src/text/file.cpp", "src/tune/port.cpp", "cli/terminal.cpp"})
 
     def test_the_github_job_uses_supported_actions(self):
         used = re.findall(r"uses: actions/([\w-]+)@v(\d+)", (ROOT / "examples/ci/github.yml").read_text())
