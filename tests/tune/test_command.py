@@ -35,7 +35,9 @@ class Simulated(Tuning):
         self.assertTrue(tuned["saved"] and tuned["simulated"])
         self.assertGreater(min(proof["reduction_db"] for proof in tuned["proof"]), 12)
         self.assertCountEqual(tuned["files"], ["tuned.json", "tuned.csv", "tune.html"])
-        self.assertEqual(len(ElementTree.parse(self.dir / "tune.html").findall(".//{*}svg")), 5)
+        page = "".join(ElementTree.parse(self.dir / "tune.html").getroot().itertext())
+        for title in ("with the map", "Added against the cogging", "The sensor's error", "PI gains"):
+            self.assertIn(title, page)
         self.assertEqual(self.json("design", "tuned.json")["method"], "harmonic")
         again = self.json("identify", "tuned.csv", "--counts-per-rev", 4096)
         self.assertAlmostEqual(again["parameters"]["acceleration"]["value"], tuned["motor"]["acceleration"], delta=1)
