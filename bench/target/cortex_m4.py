@@ -65,6 +65,7 @@ def measure(folder: Path, standard: str, spells: int = 1500) -> Cost:
     function = "ctl_update_timed" if "CTL_TICK_RATE" in header else "ctl_step"
     compile_c(folder, f"-std={standard}", "-O2", "-fstack-usage", "-c", "ctl.c")
     defines = [f"-DSPELLS={spells}"] + (["-DCAPTURE"] if "ctl_capture(" in header else [])
+    defines += ["-DRUNAWAY"] if "ctl_overspeed" in header else []
     printed = execute(
         folder,
         [*defines, HERE / "worst_step.c", "ctl.o"],

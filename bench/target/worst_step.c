@@ -127,6 +127,20 @@ static void spell(ctl_real* reference) {
     if (draw(64) == 0u) state.memory_size = 1e20f;
     if (draw(64) == 0u) state.strikes = (uint_least8_t)draw(8);
 #endif
+#ifdef RUNAWAY
+    /* And the end of a stretch of overspeed, with any verdict. */
+    if (draw(8) == 0u) {
+      state.output = between(-1.2f, 0.2f) * CTL_MAX_OUTPUT;
+      state.overspeed.first_speed = between(0.5f, 1) * speed;
+      state.overspeed.time = between(0, 0.02f);
+      state.overspeed.impulse = state.output * state.overspeed.time;
+      state.overspeed.edges = (int32_t)draw(2 * CTL_MEMORY);
+      state.overspeed.trip_speed = between(-0.5f, 1) * speed;
+      state.overspeed.trip_effort = between(0, 0.5f) * CTL_MAX_OUTPUT;
+      state.overspeed.trip_input = between(-1, 0) * CTL_MAX_OUTPUT;
+      state.mark = (int32_t)draw(2) - 1;
+    }
+#endif
 #ifdef CTL_TAPS
     if (draw(4) == 0u) state.hold = 0; /* likewise a step that learns */
 #endif

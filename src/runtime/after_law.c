@@ -10,6 +10,10 @@
 #include "runtime/calibration.c"
 
 #endif
+#if POSCTL_HAS(can_run_away)
+#include "runtime/runaway.c"
+
+#endif
 #include "runtime/sample.c"
 
 #if POSCTL_HAS(has_gap)

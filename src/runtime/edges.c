@@ -11,7 +11,9 @@ POSCTL_COLD void posctl_init(posctl_state* s, posctl_real speed) {
   s->start_integral = 0;
   s->start_error = 0;
   s->start_periods = 0;
-  posctl_restart_guard(s, !cfg->preloads);
+#if POSCTL_HAS(can_run_away)
+  s->overspeed.first_speed = 0;
+#endif
 #if POSCTL_HAS(captures)
   s->capture = 0;
   s->interval = 0;
@@ -40,6 +42,7 @@ POSCTL_COLD void posctl_init(posctl_state* s, posctl_real speed) {
     s->mark = 0;
   }
   posctl_resume(s, cfg->load);
+  posctl_restart_guard(s, !cfg->preloads);
 }
 
 posctl_real posctl_step(posctl_state* s, posctl_real reference, posctl_real speed) {

@@ -15,8 +15,13 @@ POSCTL_LOCAL posctl_real posctl_sample(posctl_state* s, posctl_real reference,
 #else
   const posctl_real speed = measured;
 #endif
+  posctl_screen(s, speed);
+#if POSCTL_HAS(can_run_away)
+  if (posctl_config_of(s)->can_run_away && !posctl_bad_sample(s) && posctl_runs_away(s, speed)) {
+    posctl_trip(s);
+  }
+#endif
   if (posctl_in(s, POSCTL_MODE_START)) {
-    (void)posctl_screen(s, speed);
     posctl_advance(s);
     return s->output;
   }

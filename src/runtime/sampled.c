@@ -28,18 +28,18 @@ POSCTL_LOCAL posctl_real posctl_take_reference(posctl_state* s, posctl_real refe
   return s->reference - before;
 }
 
-/* Takes a sample, and returns whether it is believed. */
-POSCTL_LOCAL bool posctl_screen(posctl_state* s, posctl_real speed) {
+/* Takes a sample, and notes whether it is believed. */
+POSCTL_LOCAL void posctl_screen(posctl_state* s, posctl_real speed) {
   const posctl_config* cfg = posctl_config_of(s);
   const bool believed = posctl_plausible_jump(cfg, &s->speed, speed, cfg->speed_slack);
   s->events = believed ? POSCTL_EVENT_SAMPLE : POSCTL_EVENT_SAMPLE | POSCTL_EVENT_BAD;
-  return believed;
 }
 
-/* Takes a sample, and returns its error. One that is not believed counts as no error. */
+/* Returns the sample's error, and adds it to this period's. One that is not believed counts as no
+ * error. */
 POSCTL_LOCAL posctl_real posctl_take_error(posctl_state* s, posctl_real expected,
                                            posctl_real speed) {
-  if (!posctl_screen(s, speed)) {
+  if (posctl_bad_sample(s)) {
     return 0;
   }
   const posctl_real error = expected - speed;

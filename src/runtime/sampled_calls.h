@@ -3,6 +3,10 @@
  * a factor of 1.74 of the one before; the method "hinf" takes larger steps of the set point.
  * Otherwise the speed counts as no error, and the set point stays as it was. After 32 such set
  * points in a row it is taken as zero. */
+#if POSCTL_HAS(can_run_away)
+/* An edge does not tell the direction. If braking makes the shaft faster, as when a load has turned
+ * it backwards, POSCTL_FAULT is set and the output is zero until posctl_clear_fault(). */
+#endif
 POSCTL_API posctl_real posctl_step(posctl_state* s, posctl_real reference, posctl_real speed);
 
 /* A shaft at rest makes no samples. To start it, and to restart it after a stall, also call this

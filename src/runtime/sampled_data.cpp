@@ -9,6 +9,7 @@ constexpr double kStallIntervals = 2.5;  // of the longest that a valid speed ha
 constexpr double kStartLagFactor = 1.3;  // over the time constant of the start-up PI's zero
 constexpr double kRampShare = 0.25;      // of what the actuator has to spare, in a calibration
 constexpr double kOffsetMargin = 1.5;    // over what the sensor's accuracy allows
+constexpr double kResponseLags = 3;      // time constants in which a lag passes 95 % of a step
 constexpr int kLeastTermsPerStep = 16;
 constexpr int kMostSolvingPeriods = 64;
 
@@ -39,6 +40,36 @@ void set_sensor(SampledConfig& config, const Spec& spec) {
   config.quantum = 1 / config.speed_ticks;
   config.wrap_time = wrap / timer.timer_rate;
   config.timer_mask = static_cast<std::uint32_t>(wrap - 1);
+}
+
+/// The dead time, and the time constants of all but the slowest pole and of any inverse response.
+double response_lag(const Drive& drive) {
+  double lag = drive.spec().plant.delay + drive.spec().uncertainty.delay;
+  Vector rates;
+  for (const Complex pole : drive.model().poles) rates.push_back(std::abs(pole));
+  rates.erase(std::ranges::min_element(rates));
+  for (const Complex zero : drive.model().zeros) {
+    if (zero.real() > 0) rates.push_back(std::abs(zero));
+  }
+  for (const double rate : rates) lag += 1 / rate;
+  return lag;
+}
+
+/// Not for an unstable plant, which a cut output would not stop.
+void set_runaway(SampledConfig& config, const Drive& drive) {
+  const bool unstable =
+      std::ranges::any_of(drive.model().poles, [](Complex pole) { return pole.real() > 0; });
+  const double lag = response_lag(drive);
+  if (!std::holds_alternative<EdgeTimer>(drive.spec().sensor.kind) || unstable ||
+      !std::isfinite(lag))
+    return;
+  const TrimLaw plant = first_order_model(drive);
+  config.forward_sign = std::copysign(1, plant.steady + plant.inertia);
+  config.brake_limit = config.forward_sign > 0 ? config.min_output : -config.max_output;
+  config.can_run_away = config.brake_limit < 0;
+  config.effort_per_speed = std::abs(plant.steady);
+  config.effort_per_acceleration = std::max(std::abs(plant.inertia), config.effort_per_speed * lag);
+  config.response_time = kResponseLags * lag;
 }
 
 void set_preload(SampledConfig& config, const SampledController& controller) {
@@ -118,6 +149,7 @@ SampledConfig sampled_config(const SampledController& controller,
   config.trim_lag = trim ? trim->lag : 0;
   set_sensor(config, spec);
   set_start(config, controller);
+  if (controller.guarded) set_runaway(config, drive);
   if (spec.preload) set_preload(config, controller);
   if (needs_calibration(spec) && trim) set_calibration(config, controller, *trim);
   config.corrects_widths = config.calibrates || config.preloads_widths;

@@ -1,3 +1,17 @@
+#if POSCTL_HAS(can_run_away)
+/* An overspeed under way: the present stretch of it, and limits from the first stretch in which
+ * the shaft did not slow. */
+typedef struct {
+  posctl_real first_speed; /* of this stretch, rad/s; 0 if there is no overspeed */
+  posctl_real time;        /* s */
+  posctl_real impulse;     /* the input's integral over that time */
+  posctl_real trip_speed;  /* well above that at its end; 0 until there is one */
+  posctl_real trip_input;  /* that would cancel its effort, and is a brake */
+  posctl_real trip_effort; /* its effort */
+  int32_t edges;           /* in this stretch */
+} posctl_overspeed;
+
+#endif
 #if POSCTL_HAS(calibrates)
 /* A calibration under way. */
 typedef struct {

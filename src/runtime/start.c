@@ -93,7 +93,7 @@ POSCTL_COLD posctl_real posctl_timer(posctl_state* s, posctl_real reference, pos
 #if POSCTL_HAS(calibrates)
   posctl_start_calibration(s, seconds);
 #endif
-  if (reference > 0) {
+  if (reference > 0 && !posctl_in(s, POSCTL_MODE_TRIPPED)) {
     if (stalled || !posctl_bad_sample(s)) {
       posctl_start(s, seconds, speed);
     }

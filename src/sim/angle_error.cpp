@@ -66,7 +66,7 @@ Shaft AngleError::misread(const Shaft& shaft) const {
 
 double AngleError::edge_angle(std::int64_t periods, int edge) const {
   double angle = period_ * (static_cast<double>(edge) / edges_);
-  if (!offsets_.empty()) angle += offsets_[edge % edges_];
+  if (!offsets_.empty()) angle += offsets_[place_in_period(edge, edges_)];
   if (terms_.empty()) return angle;
   const double origin = static_cast<double>(periods) * period_;
   angle = true_angle(terms_, period_, origin + angle + zero_) - origin;

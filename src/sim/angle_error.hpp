@@ -13,6 +13,9 @@ struct Shaft {
   double speed = 0;
 };
 
+/// The place of an edge in its period. An edge before the start of the run has a negative number.
+inline int place_in_period(int edge, int edges) { return (edge % edges + edges) % edges; }
+
 /// The measured error as given, or else a seeded draw from the accuracy; and the eccentricity.
 ///
 /// A draw reaches the bound. Edges are each uniform within it. An encoder's orders get random sizes

@@ -29,6 +29,8 @@ class Checklist {
     } else if (ok && comparison.position().faulted) {
       checks_[0].passed = false;
       checks_[0].note = "it backed off, and set CTL_FAULT";
+    } else if (comparison.position().outcome == Outcome::stalled && comparison.position().faulted) {
+      checks_[0].note = "stalled, with CTL_FAULT set";
     }
   }
 

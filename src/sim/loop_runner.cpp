@@ -15,7 +15,9 @@ LoopRunner::LoopRunner(const Setting& setting, Contender contender, double resol
                                      : regulator_->tick) /
                resolution),
       rotor_(rig_.realization, rig_.subject.ripple, longest_, rig_.first_speed(),
-             rig_.declared_load(rig_.first_speed()), rig_.per_input) {
+             rig_.declared_load(rig_.first_speed()), rig_.per_input),
+      both_ways_(regulator_->wants_edges &&
+                 std::holds_alternative<EdgeTimer>(rig_.truth.sensor.kind)) {
   forcing_.input = rotor_.steady_input();
   forcing_.friction = rig_.truth.friction;
   if (regulator_->tick > 0) next_tick_ = 0;
@@ -27,14 +29,27 @@ void LoopRunner::set(double reference, double load, double ripple) {
   forcing_.ripple = ripple + rig_.scenario.ripple_per_load * load;
   if (std::exchange(started_, true)) return;
   // A turning shaft starts on a sample angle; one at rest has yet to reach the next.
-  run_regulator(regulator_->wants_edges && rotor_.speed() > 0);
-  if (regulator_->wants_edges && edge_ == 0) aim_at_next_edge();
+  run_regulator(regulator_->wants_edges && rotor_.speed() > 0 ? 1 : 0);
+  if (regulator_->wants_edges && edge_ == 0) pass_edge(1);
 }
 
-void LoopRunner::aim_at_next_edge() {
-  ++edge_;
-  while (has_gap_ && !rig_.truth.has_edge(edge_)) ++edge_;
-  edge_angle_ = regulator_->sensor().error().edge_angle(periods_, edge_);
+int LoopRunner::edge_after(int edge, int direction) const {
+  edge += direction;
+  while (has_gap_ && !rig_.truth.has_edge(place_in_period(edge, samples_per_period_)))
+    edge += direction;
+  return edge;
+}
+
+void LoopRunner::pass_edge(int direction) {
+  // A share of the pitch, so that a shaft at rest on an edge does not pass it again and again.
+  constexpr double kHysteresis = 1e-6;
+  const AngleError& error = regulator_->sensor().error();
+  const double passed = std::isfinite(edge_angle_) ? edge_angle_ : 0;
+  edge_ = edge_after(edge_, direction);
+  edge_angle_ = error.edge_angle(periods_, edge_);
+  if (!both_ways_) return;
+  edge_behind_ = (direction > 0 ? passed : error.edge_angle(periods_, edge_after(edge_, -1))) -
+                 kHysteresis * rig_.truth.sample_angle();
 }
 
 void LoopRunner::command(double input) {
@@ -46,13 +61,13 @@ void LoopRunner::command(double input) {
   }
 }
 
-void LoopRunner::run_regulator(bool at_edge) {
+void LoopRunner::run_regulator(int edge_direction) {
   // Instants closer than this are one, so that a dead time of whole ticks adds no tiny steps.
   const double now = time_ + 1e-7 * longest_;
-  sampled_ = at_edge;
-  if (at_edge) {
+  sampled_ = edge_direction != 0;
+  if (sampled_) {
     command(regulator_->on_edge(shaft(), reference_));
-    aim_at_next_edge();
+    pass_edge(edge_direction);
   }
   if (next_tick_ <= now) {
     command(regulator_->on_tick(shaft(), reference_));
@@ -69,22 +84,26 @@ const Stride& LoopRunner::step(double until) {
   until = std::min(until, next_tick_);
   if (!delayed_.empty()) until = std::min(until, delayed_.front().first);
   const double boundary = reference_ < 0 ? -period_ : period_;
-  const double target = std::min(boundary, edge_angle_);
+  double target = std::min(boundary, edge_angle_);
+  std::optional<double> behind;
+  const bool backwards = both_ways_ && rotor_.speed() < 0;
+  if (both_ways_) behind = backwards ? std::exchange(target, edge_behind_) : edge_behind_;
   const double duration = std::min(longest_, until - time_);
   applied_ = forcing_.input;
-  const Stride& stride = rotor_.advance(forcing_, duration, target);
+  const Stride& stride = rotor_.advance(forcing_, duration, target, behind);
   if (!(std::abs(stride.last_speed) < 1e12)) return stride;
   time_ = stride.duration == until - time_ ? until : time_ + stride.duration;
 
-  const bool at_edge = stride.arrived && target == edge_angle_;
+  const bool at_edge = stride.arrived && (backwards || target == edge_angle_);
   period_ended_ = stride.arrived && target == boundary;
   if (period_ended_) {
     periods_ += reference_ < 0 ? -1 : 1;
     rotor_.rewind();
     edge_ -= samples_per_period_;
     edge_angle_ -= period_;
+    edge_behind_ -= period_;
   }
-  run_regulator(at_edge);
+  run_regulator(!at_edge ? 0 : backwards ? -1 : 1);
   return stride;
 }
 

@@ -36,8 +36,9 @@ class LoopRunner {
 
  private:
   void command(double input);
-  void aim_at_next_edge();
-  void run_regulator(bool at_edge);
+  int edge_after(int edge, int direction) const;
+  void pass_edge(int direction);
+  void run_regulator(int edge_direction);
 
   const Rig& rig_;
   double period_;
@@ -46,6 +47,7 @@ class LoopRunner {
   std::unique_ptr<Regulator> regulator_;
   double longest_;
   Rotor rotor_;
+  bool both_ways_;  // the edges come whichever way the shaft turns
 
   Forcing forcing_;
   double applied_ = 0;
@@ -59,6 +61,7 @@ class LoopRunner {
   double next_tick_ = kInfinity;
   int edge_ = 0;  // the next one, counted from the start of this period
   double edge_angle_ = kInfinity;
+  double edge_behind_ = -kInfinity;  // the angle at which the last one comes again, backwards
   std::deque<std::pair<double, double>> delayed_;  // when each input takes effect
   bool started_ = false;
   bool sampled_ = false;

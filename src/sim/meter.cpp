@@ -7,6 +7,7 @@ namespace {
 
 constexpr int kHistory = 4096;
 constexpr int kLeastPeriods = 14;
+constexpr int kMostWaitedPeriods = 100;  // as many as `design` simulates
 
 void widen(Range& range, double x) { range = {std::min(range.min, x), std::max(range.max, x)}; }
 
@@ -87,7 +88,7 @@ void Meter::start_block(int length) {
   block_length_ = length;
 }
 
-void Meter::end_period() {
+void Meter::end_period(bool unfinished) {
   const double ripple = this_period_.rms();
   if (count(history_) < kHistory) history_.push_back(ripple);
   block_.all.add(this_period_);
@@ -100,7 +101,7 @@ void Meter::end_period() {
 
   if (state_ == State::measuring) {
     state_ = State::done;
-  } else if (fixed_periods_ || blocks_agree()) {
+  } else if (fixed_periods_ || (blocks_agree() && !(unfinished && periods_ < kMostWaitedPeriods))) {
     state_ = State::measuring;
     start_block(fixed_periods_ ? *fixed_periods_ - periods_ : block_length_);
   } else if (periods_ >= most_periods_) {

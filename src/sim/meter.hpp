@@ -44,7 +44,8 @@ class Meter {
   void add_sample(double speed) {
     if (state_ == State::measuring) samples_.add(speed - reference_, 1);
   }
-  void end_period();
+  /// With `unfinished` the controller says that it has more to learn. That is waited for, a while.
+  void end_period(bool unfinished = false);
 
   State state() const { return state_; }
   bool finished() const { return state_ == State::done || state_ == State::gave_up; }

@@ -85,6 +85,12 @@ class Sampled final : public RunsLaw {
     return runtime_->step(set_point(reference), speed);
   }
 
+  /// Learning pauses for many periods while a slow PI settles, or the guard runs a trial.
+  bool will_learn() const override {
+    constexpr unsigned kAtRest = POSCTL_CONVERGED | POSCTL_FAULT | POSCTL_OUT_OF_RANGE;
+    return contender_ == Contender::position && (runtime_->status() & kAtRest) == 0;
+  }
+
   double on_tick(const Shaft& shaft, double reference) override {
     if (!on_clock()) return runtime_->timer(set_point(reference), tick);
     return runtime_->step(reference, sensor_.at_tick(shaft, tick));

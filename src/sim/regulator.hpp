@@ -32,6 +32,8 @@ class Regulator {
   virtual double next_tick(std::int64_t ticks, double /*time*/) {
     return static_cast<double>(ticks) * tick;
   }
+  /// Whether its ripple may yet fall, however steady it looks.
+  virtual bool will_learn() const { return false; }
   /// The generated code that it runs, if any.
   virtual Runtime* firmware() const { return nullptr; }
 

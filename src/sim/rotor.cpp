@@ -128,9 +128,7 @@ void Rotor::attempt(double input, double pull, double ripple, double duration, d
   for (int i = 0; i < 3; ++i) stride_.speeds[i] = row(n + 1 + i);
 }
 
-const Stride& Rotor::advance(const Forcing& forcing, double duration, double target) {
-  stride_.first_angle = angle_;
-  stride_.first_speed = stride_.last_speed;
+void Rotor::attempt_with_friction(const Forcing& forcing, double duration, double target) {
   const auto end_speed = [&](double friction) {
     (this->*attempt_)(forcing.input, friction - forcing.load, forcing.ripple, duration, target);
     return stride_.last_speed;
@@ -142,6 +140,17 @@ const Stride& Rotor::advance(const Forcing& forcing, double duration, double tar
     // The shaft reverses, or else friction takes the value that leaves it at rest.
     const double back = end_speed(-friction);
     if (back * direction > 0) end_speed(friction * (back + onward) / (back - onward));
+  }
+}
+
+const Stride& Rotor::advance(const Forcing& forcing, double duration, double target,
+                             std::optional<double> behind) {
+  constexpr int kMostHalvings = 30;
+  stride_.first_angle = angle_;
+  stride_.first_speed = stride_.last_speed;
+  for (int halvings = 0; halvings < kMostHalvings; ++halvings, duration /= 2) {
+    attempt_with_friction(forcing, duration, target);
+    if (!behind || (angle_ + stride_.turned - *behind) * (target - *behind) >= 0) break;
   }
   if (!(std::abs(stride_.last_speed) < 1e12)) return stride_;
 

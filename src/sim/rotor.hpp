@@ -5,6 +5,7 @@
 // response to that, and corrects the guess if it was off.
 #pragma once
 
+#include <optional>
 #include <utility>
 
 #include "core/limits.hpp"
@@ -56,8 +57,10 @@ class Rotor {
         double load = 0, const InputRipple& per_input = {});
 
   /// Moves on by `duration`, which is at most the longest step, or until the angle reaches
-  /// `target`.
-  const Stride& advance(const Forcing& forcing, double duration, double target);
+  /// `target`. A shaft that turns round on the way stops short of `behind`, which lies on its other
+  /// side.
+  const Stride& advance(const Forcing& forcing, double duration, double target,
+                        std::optional<double> behind = {});
 
   double angle() const { return angle_; }
   double speed() const { return stride_.last_speed; }
@@ -68,6 +71,7 @@ class Rotor {
   void rewind() { origin_ += std::exchange(angle_, 0); }
 
  private:
+  void attempt_with_friction(const Forcing& forcing, double duration, double target);
   template <int N>
   void attempt(double input, double pull, double ripple, double duration, double target);
 

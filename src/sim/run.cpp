@@ -152,7 +152,7 @@ class Run {
       if (!ok()) break;
       meter.add(stride, runner_.applied_input());
       if (runner_.sampled()) meter.add_sample(stride.last_speed);
-      if (runner_.period_ended()) meter.end_period();
+      if (runner_.period_ended()) meter.end_period(runner_.regulator().will_learn());
     }
     if (meter.state() == Meter::State::gave_up) result_.outcome = Outcome::not_settled;
     return meter;

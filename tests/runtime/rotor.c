@@ -1,7 +1,7 @@
 /* A rotor around the generated controller "ctl", for rig.py. It shares nothing with src/sim.
  *
  *   lag drive' = input(t - delay) + ripple(angle) - drive
- *   speed' = gain (drive - load) - damping speed
+ *   speed' = gain (drive - load - pull) - damping speed
  *
  * Every member of Rig is a double, so that rig.py can read the layout from this text. */
 #include <math.h>
@@ -20,7 +20,7 @@ typedef struct {
   double edge_errors[EDGES], missing_edges, gap_spacing, calibrating;
   double count_offset, use_total, use_index, index_angle;
   /* What happens to it. The last three are for one sample, and count down to 0. */
-  double reference, load, jammed, wild_speed, wild_reference;
+  double reference, load, pull, jammed, wild_speed, wild_reference;
   double speed_faults, reference_faults, missed_edges;
   /* Its state. */
   double time, angle, speed, drive, command, input, next_tick;
@@ -72,7 +72,8 @@ static double wrapped(double x, double modulus) { return x - modulus * floor(x /
 
 #ifdef CTL_TICK_RATE
 static double next_edge(const Rig* r) { return r->period * INFINITY; }
-static void on_edge(Rig* r, ctl_state* s) { (void)r, (void)s; }
+static double edge_behind(const Rig* r) { return -next_edge(r); }
+static void on_edge(Rig* r, ctl_state* s, int way) { (void)r, (void)s, (void)way; }
 
 static uint32_t counter(const Rig* r, double count) {
   return (uint32_t)wrapped(count + r->count_offset, r->wrap);
@@ -98,17 +99,23 @@ static void on_tick(Rig* r, ctl_state* s) {
   command(r, s, r->use_total ? ctl_total(s, (ctl_real)pi) : pi + added);
 }
 #else
-static double next_edge(const Rig* r) {
-  const double error = r->edge_errors[(long)wrapped(r->edges + 1, CTL_MEMORY) % EDGES];
-  return (r->edges + 1) * r->period / CTL_MEMORY + error;
+static double edge_angle(const Rig* r, double edge) {
+  return edge * r->period / CTL_MEMORY + r->edge_errors[(long)wrapped(edge, CTL_MEMORY) % EDGES];
 }
 
-static void on_edge(Rig* r, ctl_state* s) {
+static double next_edge(const Rig* r) { return edge_angle(r, r->edges + 1); }
+
+/* A wheel gives edges both ways, with a little hysteresis. */
+static double edge_behind(const Rig* r) {
+  return r->edge_timing ? edge_angle(r, r->edges) - 1e-6 : -INFINITY;
+}
+
+static void on_edge(Rig* r, ctl_state* s, int way) {
   const double index = floor(r->index_angle / r->period * CTL_MEMORY);
   if (r->use_index && wrapped(r->edges - index, CTL_MEMORY) == 0) ctl_index(s);
-  ++r->edges;
+  const double edge = way > 0 ? ++r->edges : r->edges--;
   const double before_gap = r->gap_spacing - r->missing_edges;
-  if (r->missing_edges > 0 && wrapped(r->edges, r->gap_spacing) >= before_gap) return;
+  if (r->missing_edges > 0 && wrapped(edge, r->gap_spacing) >= before_gap) return;
   if (spoiled(&r->missed_edges, 1, 0)) return;
   double speed = r->edge_timing ? r->period / CTL_MEMORY / (r->time - r->edge_time) : r->speed;
   r->edge_time = r->time;
@@ -125,7 +132,8 @@ static void on_tick(Rig* r, ctl_state* s) {
 }
 #endif
 
-/* Exact for a constant input. The load is friction: it stops the shaft but does not turn it. */
+/* Exact for a constant input. The load is friction: it stops the shaft but does not turn it. The
+ * pull does. */
 static void move(Rig* r, double dt) {
   const double middle = 2 * M_PI * (r->angle + r->speed * dt / 2) / r->period;
   const double before = r->speed;
@@ -135,10 +143,10 @@ static void move(Rig* r, double dt) {
   }
   const double settled = r->lag > 0 ? -expm1(-dt / r->lag) : 1;
   const double drive = target + (r->drive - target) * settled * r->lag / dt;
-  const double way = before != 0 ? copysign(1, before) : copysign(1, drive);
+  const double way = before != 0 ? copysign(1, before) : copysign(1, drive - r->pull);
   const double span = r->damping != 0 ? -expm1(-r->damping * dt) / r->damping : dt;
   r->drive += settled * (target - r->drive);
-  r->speed += span * (r->gain * (drive - way * r->load) - r->damping * before);
+  r->speed += span * (r->gain * (drive - r->pull - way * r->load) - r->damping * before);
   if (r->jammed || (r->load > 0 && r->speed * way < 0)) r->speed = 0;
   r->angle += (before + r->speed) / 2 * dt;
   r->time += dt;
@@ -155,12 +163,14 @@ void run(Rig* r, ctl_state* s, double periods, double seconds) {
     double dt = r->tick > 0 ? fmin(r->step, r->next_tick - r->time) : r->step;
     if (r->first < r->last) dt = fmin(dt, r->due[(long)r->first % QUEUE] - r->time);
     if (r->speed > 0) dt = fmin(dt, (next_edge(r) - r->angle) / r->speed);
+    if (r->speed < 0) dt = fmin(dt, (edge_behind(r) - r->angle) / r->speed);
     if (dt > 0) {
       const double before = r->speed;
       move(r, dt);
       squares += pow((before + r->speed) / 2 - r->reference, 2) * dt;
     }
-    if (next_edge(r) - r->angle < 1e-9) on_edge(r, s);
+    if (next_edge(r) - r->angle < 1e-9) on_edge(r, s, 1);
+    if (r->angle - edge_behind(r) < 1e-9) on_edge(r, s, -1);
     if (r->tick > 0 && r->next_tick - r->time < 1e-12) {
       r->next_tick += r->tick;
       on_tick(r, s);

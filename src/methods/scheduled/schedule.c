@@ -56,10 +56,10 @@ POSCTL_COLD POSCTL_LOCAL const posctl_real* posctl_row(const posctl_state* s) {
 
 POSCTL_LOCAL posctl_real posctl_harmless_ripple(const posctl_state* s) {
   const posctl_config* cfg = posctl_config_of(s);
-  return POSCTL_READ(cfg->harmless_ripples, posctl_node(cfg, s->reference));
+  return POSCTL_READ(cfg->harmless_ripples, s->node);
 }
 
 POSCTL_LOCAL posctl_real posctl_plausible_rms(const posctl_state* s) {
   const posctl_config* cfg = posctl_config_of(s);
-  return POSCTL_READ(cfg->plausible_sizes, posctl_node(cfg, s->reference));
+  return POSCTL_READ(cfg->plausible_sizes, s->node);
 }

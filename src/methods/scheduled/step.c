@@ -51,6 +51,7 @@ POSCTL_COLD POSCTL_LOCAL void posctl_resume(posctl_state* s, posctl_real load) {
   if (s->hold > longest_hold) {
     s->hold = longest_hold;
   }
+  s->node = posctl_node(cfg, s->reference);
   s->lead = (int32_t)POSCTL_READ(row, POSCTL_COLUMN_LEAD);
   posctl_clear(s->learning, cfg->taps);
   posctl_clear(s->smoothing, 2 * cfg->filter_order + 1);
@@ -197,6 +198,7 @@ POSCTL_LOCAL posctl_real posctl_control(posctl_state* s, int32_t cell, posctl_re
       (excess * excess > 0 && !posctl_within(error, POSCTL_OVERLOAD_ERROR * path_speed))) {
     s->hold = (int32_t)POSCTL_READ(place.row, POSCTL_COLUMN_HOLD);
   }
+  s->node = place.node;
   s->lead = lead;
   /* The memory is told what the actuator could do, so it cannot wind up. */
   posctl_learn(s, place, cell, error, feedback - excess);
