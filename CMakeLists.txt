@@ -44,7 +44,7 @@ include(cmake/Tune.cmake)
 posctl_layer(codegen)
 posctl_layer(output nlohmann_json::nlohmann_json)
 posctl_layer(report)
-posctl_layer(jobs)
+posctl_layer(jobs nlohmann_json::nlohmann_json)
 include(cmake/Formats.cmake)
 posctl_release_level(hot -O3)
 set_source_files_properties(src/sim/rotor.cpp src/sim/step_table.cpp

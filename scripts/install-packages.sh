@@ -10,7 +10,7 @@ declare -A groups=(
     libnewlib-arm-none-eabi qemu-system-arm gcc-avr avr-libc simavr"
   [lint]="git clang clang-format clang-tidy libclang-rt-dev shellcheck mypy libboost-dev"
   [libc++]="clang-16 libc++-16-dev libc++abi-16-dev"
-  [windows]="g++-mingw-w64-x86-64-posix wine wine64"
+  [windows]="g++-mingw-w64-x86-64-posix libz-mingw-w64-dev wine wine64"
   [bench]="python3-scipy libboost-dev octave octave-control time"
 )
 

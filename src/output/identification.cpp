@@ -1,5 +1,7 @@
 #include "output/identification.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
@@ -75,10 +77,73 @@ void add_drive(Json& json, const Identification& drive) {
   json["separates_sensor_error"] = drive.separates;
   json["ripple"] = measured_json(drive.ripple);
   json["sensor_error"] = measured_json(drive.sensor_error);
+  json["per_input"] = measured_json(drive.per_input);
+  for (const Range& load : drive.loads)
+    json["loads"].push_back({{"min", load.min}, {"max", load.max}});
+  if (drive.travel) json["travel"] = to_json(*drive.travel);
+  if (const std::optional<MeasuredLoop>& loop = drive.loop) {
+    json["speed_loop"] = {{"rate", loop->gains.rate},
+                          {"kp", loop->gains.kp},
+                          {"ki", loop->gains.ki},
+                          {"kd", loop->gains.kd},
+                          {"position_gain", loop->gains.position_gain},
+                          {"filter_time", loop->filter_time},
+                          {"average_time", loop->average_time},
+                          {"pll_bandwidth", loop->pll_bandwidth},
+                          {"explained", loop->explained}};
+  }
   json["noise"] = drive.noise;
   json["outliers"] = drive.outliers;
   json["unsettled"] = findings_json(drive.unsettled);
-  json["warnings"] = findings_json(drive.warnings);
+}
+
+void add_sensor(Json& json, const SensorFit& sensor) {
+  json["reference"] = {{"kind", sensor.spin ? "spin" : "column"},
+                       {"before", sensor.before},
+                       {"after", sensor.after}};
+  json["highest_order"] = sensor.highest_order;
+  json["sensor_error"] = measured_json(sensor.error);
+  if (sensor.travel) json["travel"] = to_json(*sensor.travel);
+  json["unsettled"] = findings_json(sensor.unsettled);
+}
+
+std::string degrees(double angle) { return figure(angle * 180 / kPi, 3) + " deg"; }
+
+std::string travel_text(const Range& travel) {
+  return fmt::format("{} to {}", figure(travel.min * 180 / kPi, 3), degrees(travel.max));
+}
+
+std::string orders_text(const std::vector<MeasuredOrder>& orders, bool series) {
+  if (orders.empty()) return "none shows";
+  if (!series) return fmt::format("{} order{}", orders.size(), orders.size() > 1 ? "s" : "");
+  return fmt::format("a function of angle, in {} terms", orders.size());
+}
+
+std::string load_text(const Identification& drive) {
+  if (drive.loads.empty()) return drive.load ? plus_minus(*drive.load) : "none shows";
+  // To a hundredth of the largest, as each has its own error.
+  const Measured all = drive.load.value_or(Measured{});
+  const double unit = std::pow(10, std::floor(std::log10(std::abs(all.value) + all.interval)) - 2);
+  const auto shown = [&](double load) { return figure(std::round(load / unit) * unit + 0.0); };
+  std::vector<std::string> each;
+  each.reserve(drive.loads.size());
+  for (const auto& [least, most] : drive.loads)
+    each.push_back(shown(least) + (shown(least) == shown(most) ? "" : " to " + shown(most)));
+  if (each.size() == 1) return "moves, from " + each.front();
+  return fmt::format("in each log: {}", fmt::join(each, "; "));
+}
+
+std::string loop_text(const MeasuredLoop& loop) {
+  const SpeedLoop& gains = loop.gains;
+  std::string text = fmt::format("kp {}, ki {}", figure(gains.kp, 3), figure(gains.ki, 3));
+  if (gains.kd != 0) text += ", kd " + figure(gains.kd, 3);
+  if (gains.position_gain != 0) text += ", position gain " + figure(gains.position_gain, 3);
+  text += fmt::format(" at {} Hz", figure(gains.rate, 3));
+  if (loop.filter_time > 0) text += ", with a speed filter of " + seconds(loop.filter_time);
+  if (loop.average_time > 0) text += ", on a mean speed over " + seconds(loop.average_time);
+  if (loop.pll_bandwidth > 0)
+    text += fmt::format(", with a tracking loop of {} rad/s", figure(loop.pll_bandwidth, 3));
+  return text;
 }
 
 }  // namespace
@@ -101,23 +166,41 @@ std::vector<Fact> identification_facts(const Identification& drive) {
   }
   lines.push_back({"dead time", duration(drive.delay)});
   lines.push_back({"friction", drive.friction ? plus_minus(*drive.friction) : "none shows"});
-  lines.push_back({"load", drive.load ? plus_minus(*drive.load) : "none shows"});
-  lines.push_back({"uncertainty", fmt::format("gain ±{} %, dead time ±{} ms",
+  lines.push_back({"load", load_text(drive)});
+  lines.push_back({"uncertainty", fmt::format("gain ±{} %, dead time ±{} ms, in these logs",
                                               figure(100 * drive.gain_uncertainty, 2),
                                               figure(1e3 * drive.delay_uncertainty, 2))});
+  const bool series = drive.travel.has_value();
+  if (drive.travel) lines.push_back({"travel", travel_text(*drive.travel)});
   if (drive.highest_order > 0) {
-    const auto found = [](const auto& orders) {
-      return orders.empty()
-                 ? "no order shows"
-                 : fmt::format("{} order{}", orders.size(), orders.size() > 1 ? "s" : "");
-    };
-    lines.push_back({"ripple", fmt::format("{}; searched up to order {}", found(drive.ripple),
-                                           drive.highest_order)});
-    if (drive.separates) lines.push_back({"sensor's error", found(drive.sensor_error)});
+    lines.push_back(
+        {"ripple", fmt::format("{}; searched up to order {}", orders_text(drive.ripple, series),
+                               drive.highest_order)});
   }
+  if (!drive.per_input.empty() || (drive.highest_order > 0 && !drive.loads.empty()))
+    lines.push_back({"ripple per input", orders_text(drive.per_input, series)});
+  if (drive.separates) lines.push_back({"sensor's error", orders_text(drive.sensor_error, series)});
+  if (drive.loop) lines.push_back({"your loop", loop_text(*drive.loop)});
   if (drive.outliers > 0)
     lines.push_back(
-        {"outliers", fmt::format("{} rows far off the model are not used", drive.outliers)});
+        {"outliers", fmt::format("{} rows far off the model count for less", drive.outliers)});
+  return lines;
+}
+
+std::vector<Fact> identification_facts(const SensorFit& sensor) {
+  std::vector<Fact> lines{
+      {"reference",
+       sensor.spin ? "the shaft's own steady motion, at " + rpm(*sensor.spin) : "the logged one"}};
+  if (sensor.travel) lines.push_back({"travel", travel_text(*sensor.travel)});
+  lines.push_back(
+      {"sensor's error",
+       fmt::format("{}; searched up to order {}",
+                   orders_text(sensor.error, sensor.travel.has_value()), sensor.highest_order)});
+  if (!sensor.spin) {
+    lines.push_back(
+        {"off the reference", fmt::format("{} RMS, and {} once corrected", degrees(sensor.before),
+                                          degrees(sensor.after))});
+  }
   return lines;
 }
 
@@ -133,11 +216,27 @@ std::vector<std::vector<std::string>> order_rows(const std::vector<MeasuredOrder
   return rows;
 }
 
+std::vector<Finding> all_warnings(const Measurements& measured, std::span<const Log> logs) {
+  std::vector<Finding> all;
+  for (const Log& log : logs)
+    for (const std::string& warning : log.warnings) all.push_back({"reading", warning, ""});
+  if (measured.table)
+    for (const std::string& note : measured.table->notes) all.push_back({"table", note, ""});
+  const auto add = [&](const std::vector<Finding>& more) {
+    all.insert(all.end(), more.begin(), more.end());
+  };
+  if (measured.drive) add(measured.drive->warnings);
+  if (measured.sensor) add(measured.sensor->warnings);
+  return all;
+}
+
 std::string identification_json(const Measurements& measured, std::span<const Log> logs,
-                                const PlantFile& spec, const std::vector<std::string>& notes,
+                                const std::string& spec, const std::vector<std::string>& notes,
                                 const std::vector<std::string>& written) {
   Json json = new_document("identification");
   if (measured.drive) add_drive(json, *measured.drive);
+  if (measured.sensor) add_sensor(json, *measured.sensor);
+  json["warnings"] = findings_json(all_warnings(measured, logs));
   if (measured.table) {
     json["table"] = {{"entries", measured.table->entries},
                      {"orders", measured.table->ripple.size()},
@@ -147,7 +246,7 @@ std::string identification_json(const Measurements& measured, std::span<const Lo
   for (const Log& log : logs) json["logs"].push_back(log_json(log));
   json["notes"] = notes;
   json["files"] = written;
-  json["spec"] = to_json(spec);
+  json["spec"] = Json::parse(spec);
   return dump(json);
 }
 

@@ -50,16 +50,26 @@ class Editor {
 
     if (drive) set_model(*drive);
     if (measured.table) {
-      set_ripple(measured.table->ripple, "What the cogging table cancels.");
+      set_ripple(measured.table->ripple, {}, "What the cogging table cancels.");
     } else if (drive && new_ripple) {
-      set_ripple(harmonics_of(drive->ripple),
-                 drive->separates ? "Measured."
-                                  : "Measured at one speed: it holds the sensor's error too.");
+      set_ripple(harmonics_of(drive->ripple), harmonics_of(drive->per_input), source_of(*drive));
+      set_travel(drive->travel);
     }
     if (drive && drive->highest_order > 0) set_sensor_error(*drive);
-    if (drive) {
-      note_narrower_uncertainty(*drive);
+    if (measured.sensor) {
+      set_sensor_error(measured.sensor->error);
+      set_travel(measured.sensor->travel);
+    }
+    if (drive && drive->loop) {
+      set_loop(*drive->loop);
+    } else if (drive) {
       note_skipped_ticks(*drive);
+    }
+    if (measured.fixed_zero && can_preload(measured)) {
+      set({"design", "preload"}, "true");
+    } else if (measured.fixed_zero) {
+      result_.notes.emplace_back(
+          "design.preload is not set: it takes a ripple that is told from the sensor's error.");
     }
   }
 
@@ -96,9 +106,7 @@ class Editor {
                                            figure(100 * drive.replay.fit, 3))) +
                        warnings(drive) + model_keys(drive) +
                        fmt::format("  \"delay\": {}\n}}", number(drive.delay.value, 4)));
-    set({"uncertainty"},
-        fmt::format(R"({{"gain": {}, "delay": {}}})", number(rounded_up(drive.gain_uncertainty), 2),
-                    number(rounded_up(drive.delay_uncertainty), 2)));
+    set_uncertainty(drive);
     const auto set_torque = [&](const char* key, const std::optional<Measured>& value, double old) {
       if (value || old != 0) set({key}, number(value ? value->value / input_per_torque_ : 0, 4));
     };
@@ -120,9 +128,23 @@ class Editor {
     return lines;
   }
 
+  /// What the user has set is never narrowed: it may allow for wear, or for other units.
+  void set_uncertainty(const Identification& drive) {
+    const Uncertainty& old = spec_.uncertainty;
+    const double gain = std::max(rounded_up(drive.gain_uncertainty),
+                                 old.gain > 0 ? old.gain : kUsualGainUncertainty);
+    const double delay = std::max(rounded_up(drive.delay_uncertainty), old.delay);
+    set({"uncertainty"},
+        fmt::format(R"({{"gain": {}, "delay": {}}})", number(gain), number(delay)));
+    if (gain >= kUsualGainUncertainty) return;
+    result_.notes.push_back(fmt::format(
+        "uncertainty.gain is only ±{} %. Temperature alone moves a motor's gain by about ±{} %.",
+        figure(100 * gain), figure(100 * kUsualGainUncertainty)));
+  }
+
   /// From orders in a turn to orders in the file's period. A method that runs by angle takes only
   /// whole ones.
-  std::string harmonics(const std::vector<Harmonic>& terms, double unit, const char* what) {
+  std::string terms_text(const std::vector<Harmonic>& terms, double unit, const char* what) {
     std::vector<std::string> lines;
     std::vector<std::string> left_out;
     for (const Harmonic& term : terms) {
@@ -143,43 +165,87 @@ class Editor {
           fmt::format("These orders of {} do not fit the file's period, and are left out: {}.",
                       what, fmt::join(left_out, ", ")));
     }
-    return lines.empty() ? "  \"harmonics\": []\n"
-                         : fmt::format("  \"harmonics\": [\n{}\n  ]\n", fmt::join(lines, ",\n"));
+    return lines.empty() ? "[]" : fmt::format("[\n{}\n  ]", fmt::join(lines, ",\n"));
   }
 
-  void set_ripple(const std::vector<Harmonic>& terms, const std::string& source) {
-    set({"disturbance"}, fmt::format("{{\n{}  \"enters\": \"{}\",\n{}}}", comment(source),
-                                     as_torque_ ? "torque" : "input",
-                                     harmonics(terms, input_per_torque_, "the ripple")));
+  static std::string source_of(const Identification& drive) {
+    if (drive.travel)
+      return "Measured: a series that holds within `travel`. Its terms are not orders.";
+    return drive.separates ? "Measured."
+                           : "Measured at one speed: it holds the sensor's error too.";
   }
 
-  void set_sensor_error(const Identification& drive) {
-    const SensorError& old = spec_.sensor.error;
-    if (!drive.separates) {
-      if (!old.harmonics.empty() || !old.edges.empty())
-        result_.notes.emplace_back("sensor.error is kept, though the new ripple holds it as well.");
-    } else if (std::holds_alternative<IdealSensor>(spec_.sensor.kind) || !old.edges.empty()) {
-      if (!drive.sensor_error.empty())
-        result_.notes.emplace_back(
-            "The sensor's error is left out: the sensor is ideal, or lists its edges.");
-    } else if (!drive.sensor_error.empty() || !old.harmonics.empty()) {
-      set({"sensor", "error"},
-          "{\n" + comment("Measured, in rad: the sensor reads the angle plus these terms.") +
-              harmonics(harmonics_of(drive.sensor_error), 1, "the sensor's error") + "}");
+  void set_ripple(const std::vector<Harmonic>& terms, const std::vector<Harmonic>& per_input,
+                  const std::string& source) {
+    std::string members = fmt::format("{}  \"enters\": \"{}\",\n  \"harmonics\": {}",
+                                      comment(source), as_torque_ ? "torque" : "input",
+                                      terms_text(terms, input_per_torque_, "the ripple"));
+    if (!per_input.empty()) {
+      members += ",\n" + comment("What grows with the input: each amplitude is a share of it.") +
+                 "  \"per_input\": " + terms_text(per_input, 1, "the ripple per input");
+    } else if (!spec_.disturbance.per_input.empty()) {
+      result_.notes.emplace_back(
+          "disturbance.per_input is gone, as the new ripple holds it at this load. To measure it "
+          "again, name logs at two loads.");
+    }
+    set({"disturbance"}, "{\n" + members + "\n}");
+  }
+
+  void set_travel(const std::optional<Range>& travel) {
+    if (travel) {
+      set({"travel"}, fmt::format("[{:.4f}, {:.4f}]", travel->min, travel->max));
+    } else if (spec_.travel) {
+      result_.notes.emplace_back("travel is kept, though the logs have whole turns.");
     }
   }
 
-  /// A narrower one lets designs pass that the user's own would have refused.
-  void note_narrower_uncertainty(const Identification& drive) {
-    constexpr double kRounding = 1.001;  // as the file may hold what an earlier run wrote
-    const auto [gain, delay] = spec_.uncertainty;
-    if (gain <= kRounding * rounded_up(drive.gain_uncertainty) &&
-        delay <= kRounding * rounded_up(drive.delay_uncertainty))
+  void set_sensor_error(const Identification& drive) {
+    if (drive.separates) {
+      set_sensor_error(drive.sensor_error);
+    } else if (spec_.sensor.error.measured()) {
+      result_.notes.emplace_back("sensor.error is kept, though the new ripple holds it as well.");
+    }
+  }
+
+  void set_sensor_error(const std::vector<MeasuredOrder>& error) {
+    const SensorError& old = spec_.sensor.error;
+    if (std::holds_alternative<IdealSensor>(spec_.sensor.kind) || !old.edges.empty()) {
+      if (!error.empty())
+        result_.notes.emplace_back(
+            "The sensor's error is left out: the sensor is ideal, or lists its edges.");
+    } else if (!error.empty() || !old.harmonics.empty()) {
+      set({"sensor", "error"},
+          "{\n" + comment("Measured, in rad: the sensor reads the angle plus these terms.") +
+              "  \"harmonics\": " + terms_text(harmonics_of(error), 1, "the sensor's error") +
+              "\n}");
+    }
+  }
+
+  /// Each key that was measured, or that the file has and the loop does not.
+  void set_loop(const MeasuredLoop& loop) {
+    constexpr double kLeastJitter = 0.01;  // less may be the rounding of the time
+    constexpr double kMostJitter = 0.9;    // a plant file's must be below 1
+    if (!spec_.speed_loop) {
+      result_.notes.emplace_back("Your loop is left out: the file's method is a whole controller.");
       return;
-    result_.notes.push_back(fmt::format(
-        "uncertainty was wider, at ±{} % of gain and ±{} ms of dead time. If that allowed for "
-        "temperature, wear or other units, put it back: a log cannot show them.",
-        figure(100 * gain), figure(1e3 * delay)));
+    }
+    const auto set_number = [&](const char* object, const char* key, double value, double old) {
+      if (value != 0 || old != 0) set({object, key}, number(value, 4));
+    };
+    const SpeedLoop old = spec_.loop();
+    const SpeedLoop& gains = loop.gains;
+    set_number("speed_loop", "rate", gains.rate, old.rate);
+    set_number("speed_loop", "kp", gains.kp, old.kp);
+    set_number("speed_loop", "ki", gains.ki, old.ki);
+    set_number("speed_loop", "kd", gains.kd, old.kd);
+    set_number("speed_loop", "position_gain", std::max(0.0, gains.position_gain),
+               old.position_gain);
+    set_number("speed_loop", "jitter",
+               gains.jitter < kLeastJitter ? 0 : std::min(gains.jitter, kMostJitter), old.jitter);
+    const Encoder& encoder = spec_.encoder();
+    set_number("sensor", "filter_time", loop.filter_time, encoder.filter_time);
+    set_number("sensor", "average_time", loop.average_time, encoder.average_time);
+    set_number("sensor", "pll_bandwidth", loop.pll_bandwidth, encoder.pll_bandwidth);
   }
 
   /// The fit holds each row's input until the next, and the log itself need not show that it moved.
@@ -200,6 +266,11 @@ class Editor {
 };
 
 }  // namespace
+
+bool can_preload(const Measurements& measured) {
+  return measured.table ||
+         (measured.drive && (measured.drive->separates || measured.drive->travel));
+}
 
 PlantText updated_plant_text(const Measurements& measured, std::string text, const Spec& spec) {
   return Editor(measured, std::move(text), spec).result();

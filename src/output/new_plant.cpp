@@ -2,8 +2,10 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <set>
 
 #include "core/embedded.hpp"
+#include "core/limits.hpp"
 #include "core/text.hpp"
 #include "output/measured_plant.hpp"
 #include "text/fill.hpp"
@@ -17,7 +19,7 @@ constexpr int kAssumedSamples = 32;
 /// The keys that belong to a method, and what of them was assumed.
 struct Setting {
   std::string text;
-  std::string note;
+  std::vector<std::string> notes;
 };
 
 std::string speed_keys(const Range& speeds) {
@@ -45,42 +47,85 @@ std::string assumed_loop(const Identification& drive, double tick, double filter
                      kp * std::max(corner, crossover / 5));
 }
 
+std::string encoder_keys(const Identification& drive, const Log& log) {
+  constexpr double kRoundingVariance = 1.0 / 12;  // counts squared
+  constexpr double kLeastVariance = 0.01;         // a tenth of a count, RMS
+  if (!log.counts_per_rev) return fmt::format("\"counts_per_rev\": {}, // ASSUMED", kAssumedCounts);
+  std::string keys = fmt::format("\"counts_per_rev\": {},", *log.counts_per_rev);
+  if (log.wraps_at) keys += fmt::format("\n    \"wraps_at\": {:.0f},", *log.wraps_at);
+  const double variance =
+      std::pow(drive.noise * *log.counts_per_rev / kTwoPi, 2) - kRoundingVariance;
+  if (drive.fits_angle && variance > kLeastVariance)
+    keys += fmt::format("\n    \"noise\": {:.2g}, // RMS, in counts", std::sqrt(variance));
+  return keys;
+}
+
+/// Empty where the method's default serves, which is to learn every order of the ripple.
+std::string orders_key(const Identification& drive, bool has_ripple) {
+  if (has_ripple && count(drive.ripple) <= limits::kLearnedOrders) return "";
+  std::vector<MeasuredOrder> terms = drive.ripple;
+  std::ranges::sort(terms, std::greater(), [](const auto& one) { return one.amplitude.value; });
+  for (const auto* more : {&drive.per_input, &drive.sensor_error})
+    terms.insert(terms.end(), more->begin(), more->end());
+  std::set<double> orders;
+  for (const MeasuredOrder& one : terms)
+    if (count(orders) < limits::kLearnedOrders) orders.insert(one.order);
+  return fmt::format(", \"orders\": [{:.7g}]", fmt::join(orders, ", "));
+}
+
 Setting add_on(const Identification& drive, const Log& log, bool has_ripple) {
   // A log may be slower than its loop, which is surely faster than the shaft.
   const double tick =
       drive.time_constant ? std::min(drive.step, drive.time_constant->value / 5) : drive.step;
-  const double filter_time = 4 * tick;
-  std::string sensor = log.counts_per_rev
-                           ? fmt::format("\"counts_per_rev\": {},", *log.counts_per_rev)
-                           : fmt::format("\"counts_per_rev\": {}, // ASSUMED", kAssumedCounts);
-  if (log.counts_per_rev && log.wraps_at)
-    sensor += fmt::format("\n    \"wraps_at\": {:.0f},", *log.wraps_at);
-  if (log.counts_per_rev && drive.fits_angle) {
-    const double variance = std::pow(drive.noise * *log.counts_per_rev / kTwoPi, 2) - 1.0 / 12;
-    if (variance > 0.01)  // what the rounding to counts does not explain
-      sensor += fmt::format("\n    \"noise\": {:.2g}, // RMS, in counts", std::sqrt(variance));
+  const double filter_time = drive.loop ? 0 : 4 * tick;
+  std::vector<std::string> notes;
+  if (!drive.loop) {
+    notes.emplace_back(
+        "speed_loop and sensor.filter_time are assumed: put in your own, or measure them with "
+        "--set-point.");
   }
-  Vector orders;
-  for (const MeasuredOrder& one : drive.sensor_error) orders.push_back(one.order);
-  return {fmt::format(
-              R"(// ASSUMED: replace it with your own loop, with the error e in rad/s. Each tick:
+  if (!log.counts_per_rev) notes.emplace_back("sensor.counts_per_rev is assumed: put in your own.");
+  return {
+      fmt::format(
+          R"(// {}, with the error e in rad/s. Each tick:
   // I += ki * e / rate; u = kp * e + I + the add-on.
   "speed_loop": {},
 
   "sensor": {{
     "kind": "encoder",
     {}
-    "filter_time": "{}" // ASSUMED: of the low-pass filter on your speed
+    "filter_time": {:.2g} // {}of the low-pass filter on your speed, in s
   }},
 
-  // An add-on to your loop. If the sensor's zero is the same after every reset, add
-  // "preload": true, and the C starts with the ripple and the sensor's error that are given here.
+  // An add-on to your loop. If the sensor's zero is the same after every reset, "preload": true
+  // starts the C with the ripple and the sensor's error that are given here.
   "design": {{"method": "harmonic"{}}})",
-              assumed_loop(drive, tick, filter_time), sensor,
-              fmt::format("{} ms", figure(1e3 * filter_time, 2)),
-              has_ripple ? "" : fmt::format(", \"orders\": [{}]", fmt::join(orders, ", "))),
-          fmt::format("speed_loop{} sensor.filter_time are assumed: put in your own.",
-                      log.counts_per_rev ? " and" : ", sensor.counts_per_rev and")};
+          drive.loop ? "Your own loop, as measured" : "ASSUMED: replace it with your own loop",
+          drive.loop ? R"({"rate": 1, "kp": 0, "ki": 0})" : assumed_loop(drive, tick, filter_time),
+          encoder_keys(drive, log), filter_time,
+          drive.loop ? "" : "ASSUMED: ", orders_key(drive, has_ripple)),
+      notes};
+}
+
+/// A drive that the logs show reversing is taken to reach as far each way.
+std::string actuator_text(const Range& inputs) {
+  const double most = std::max(-inputs.min, inputs.max);
+  std::vector<std::string> sides;
+  if (inputs.min < 0) sides.push_back(fmt::format(R"("min": {:.6g})", -most));
+  if (inputs.max > 0) sides.push_back(fmt::format(R"("max": {:.6g})", most));
+  return fmt::format("{{{}}}", fmt::join(sides, ", "));
+}
+
+PlantText new_sensor_text(const Measurements& measured, const Log& first) {
+  const std::string counts =
+      first.counts_per_rev ? fmt::format("\n    \"counts_per_rev\": {},", *first.counts_per_rev)
+                           : "";
+  Spec spec;
+  spec.method.family = AddOn{};
+  spec.sensor.kind = Encoder{};
+  return updated_plant_text(
+      measured,
+      fill(embedded_file("output/templates/measured_sensor.json.in"), {{"counts", counts}}), spec);
 }
 
 Setting by_angle(const Log& log) {
@@ -93,33 +138,42 @@ Setting by_angle(const Log& log) {
     return {
         fmt::format("\"samples_per_period\": {},\n  \"sensor\": {{\"kind\": \"edge_timing\"}},{}",
                     edges, design),
-        "The capture timer is assumed to be exact: give its sensor.timer_rate."};
+        {"The capture timer is assumed to be exact: give its sensor.timer_rate."}};
   }
   return {fmt::format("// ASSUMED: the speed is measured, without error, at this many angles in a "
                       "turn.\n  \"samples_per_period\": {},{}",
                       kAssumedSamples, design),
-          "There is no ripple in the file, and the sensor is assumed: put in your own."};
+          {"There is no ripple in the file, and the sensor is assumed: put in your own."}};
 }
 
 }  // namespace
 
 PlantText new_plant_text(const Measurements& measured, const Log& first) {
-  if (!measured.drive) return {};
+  if (!measured.drive) return new_sensor_text(measured, first);
   const Identification& drive = *measured.drive;
   const bool has_ripple = measured.table || !drive.ripple.empty();
-  const bool adds_on = !first.at_edges && (has_ripple || !drive.sensor_error.empty());
+  const bool adds_on =
+      !first.at_edges && (has_ripple || !drive.sensor_error.empty() || !drive.per_input.empty());
   const Setting setting = adds_on ? add_on(drive, first, has_ripple) : by_angle(first);
-  const auto [least, most] = std::ranges::minmax(drive.replay.input);
-  const std::string blank = fill(embedded_file("output/templates/measured_plant.json.in"),
-                                 {{"speeds", speed_keys(drive.speeds)},
-                                  {"inputs", figure(least, 3) + " to " + figure(most, 3)},
-                                  {"method", setting.text}});
+  const std::string blank =
+      fill(embedded_file("output/templates/measured_plant.json.in"),
+           {{"speeds", speed_keys(drive.speeds)},
+            {"travel",
+             drive.travel
+                 ? "\n\n  // The angles in rad between which the shaft swept.\n  \"travel\": null,"
+                 : ""},
+            {"actuator", actuator_text(drive.inputs)},
+            {"method", setting.text}});
   Spec spec;
   if (adds_on) spec.method.family = AddOn{};
   if (adds_on) spec.sensor.kind = Encoder{};
+  if (adds_on && drive.loop) spec.speed_loop.emplace();
   if (first.at_edges) spec.sensor.kind = EdgeTimer{};
   PlantText plant = updated_plant_text(measured, blank, spec);
-  plant.notes.push_back(setting.note);
+  plant.notes.insert(plant.notes.end(), setting.notes.begin(), setting.notes.end());
+  plant.notes.emplace_back(
+      "actuator is only as wide as the logs' input, and the generated C keeps within it: widen it "
+      "to your drive's limits.");
   return plant;
 }
 

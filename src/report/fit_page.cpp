@@ -10,8 +10,6 @@
 namespace posctl::report {
 namespace {
 
-using identification::Replay;
-
 constexpr int kCloseRows = 300;
 
 Series curve(const Chart& chart, const Vector& time, const Vector& values, std::string label,
@@ -79,31 +77,60 @@ std::string fit_section(const Replay& replay) {
   return section("fit", "The fit", body);
 }
 
-std::string orders_section(const std::vector<MeasuredOrder>& orders, const char* id,
-                           const char* heading, const std::string& unit_name, double unit) {
+/// Terms against angle, through a turn or a travel.
+struct Waveform {
+  const char* id;
+  const char* heading;
+  std::string unit_name;
+  double unit;
+  std::optional<Range> travel;
+  Series logged = {};  ///< drawn beneath, if it has dots
+};
+
+std::string orders_section(const std::vector<MeasuredOrder>& orders, const Waveform& shown) {
+  constexpr int kPointsInACycle = 16;
+  constexpr int kLeastPoints = 720;
   if (orders.empty()) return "";
+  const Range span = shown.travel.value_or(Range{0, kTwoPi});
   Chart chart;
-  chart.title = "Through one turn";
-  chart.x = {"angle from the sensor's zero, deg", {0, 360}};
+  chart.title = shown.travel ? "Within the travel" : "Through one turn";
+  chart.x = {"angle from the sensor's zero, deg", {span.min * 180 / kPi, span.max * 180 / kPi}};
   chart.height = 160;
   Thinner thinner(chart.x);
-  const int points = std::max(720, static_cast<int>(16 * orders.back().order));
+  const int points =
+      std::max(kLeastPoints, static_cast<int>(kPointsInACycle * orders.back().order));
   for (int i = 0; i <= points; ++i) {
+    const double angle = span.min + (span.max - span.min) * i / points;
     double sum = 0;
     for (const MeasuredOrder& one : orders)
-      sum += one.amplitude.value * std::sin(one.order * kTwoPi * i / points + one.phase.value);
-    thinner.add(360.0 * i / points, sum * unit);
+      sum += one.amplitude.value * std::sin(one.order * angle + one.phase.value);
+    thinner.add(angle * 180 / kPi, sum * shown.unit);
   }
-  chart.series = {{"", "fine position", thinner.dots()}};
-  chart.y = fit_axis(unit_name, y_values(chart));
-  std::vector<TableRow> rows;
-  for (const std::vector<std::string>& cells : order_rows(orders, unit)) rows.push_back({cells});
-  return section(id, heading,
-                 charts({chart}) +
-                     html_table({"order", "amplitude, " + unit_name, "phase, deg"}, rows, "rrr"));
+  if (!shown.logged.dots.empty()) chart.series.push_back(shown.logged);
+  chart.series.push_back({chart.series.empty() ? "" : "fitted", "fine position", thinner.dots()});
+  chart.y = fit_axis(shown.unit_name, y_values(chart));
+  std::string body = charts({chart});
+  if (!shown.travel) {
+    std::vector<TableRow> rows;
+    for (const std::vector<std::string>& cells : order_rows(orders, shown.unit))
+      rows.push_back({cells});
+    body += html_table({"order", "amplitude, " + shown.unit_name, "phase, deg"}, rows, "rrr");
+  }
+  return section(shown.id, shown.heading, body);
 }
 
-std::string model_section(const Identification& drive) {
+Waveform sensor_waveform(const std::optional<Range>& travel) {
+  return {"sensor", "The sensor's error", "deg", 180 / kPi, travel};
+}
+
+std::string sources(std::span<const Log> logs) {
+  std::vector<std::string> names;
+  for (const Log& log : logs) names.push_back(fmt::format("{} ({} rows)", log.file, log.rows()));
+  return paragraph(fmt::format("From {}.", fmt::join(names, ", then ")));
+}
+
+template <class Found>
+std::string model_section(const Found& drive) {
   std::vector<TableRow> facts;
   for (const Fact& fact : identification_facts(drive)) facts.push_back({{fact.label, fact.text}});
   std::vector<TableRow> findings;
@@ -120,14 +147,27 @@ std::string model_section(const Identification& drive) {
 }  // namespace
 
 std::string fit_page(const Identification& drive, std::span<const Log> logs) {
-  std::vector<std::string> names;
-  for (const Log& log : logs) names.push_back(fmt::format("{} ({} rows)", log.file, log.rows()));
   return log_page(
       "The drive, as identified",
-      paragraph(fmt::format("From {}.", fmt::join(names, ", then "))) + model_section(drive) +
-          fit_section(drive.replay) +
-          orders_section(drive.ripple, "ripple", "The ripple, as a torque", "units of input", 1) +
-          orders_section(drive.sensor_error, "sensor", "The sensor's error", "deg", 180 / kPi));
+      sources(logs) + model_section(drive) + fit_section(drive.replay) +
+          orders_section(drive.ripple,
+                         {"ripple", "The ripple, as a torque", "units of input", 1, drive.travel}) +
+          orders_section(drive.per_input, {"per-input", "The ripple that grows with the input",
+                                           "% of the input", 100, drive.travel}) +
+          orders_section(drive.sensor_error, sensor_waveform({})));
+}
+
+std::string fit_page(const SensorFit& sensor, std::span<const Log> logs) {
+  Waveform shown = sensor_waveform(sensor.travel);
+  shown.logged = {"logged, less the reference", "off", {}};
+  for (int k = 0; k < count(sensor.angles); ++k) {
+    const double turns = sensor.angles[k] / kTwoPi;
+    shown.logged.dots.push_back({360 * (sensor.travel ? turns : turns - std::floor(turns)),
+                                 sensor.departures[k] * shown.unit});
+  }
+  std::ranges::sort(shown.logged.dots, {}, &Dot::x);
+  return log_page("The sensor, as measured",
+                  sources(logs) + model_section(sensor) + orders_section(sensor.error, shown));
 }
 
 }  // namespace posctl::report

@@ -12,6 +12,7 @@ import xml.etree.ElementTree as ET
 from fixtures import LAAS_FLAGS, ROLLING, ROOT, Workspace, driven_log
 from harness import POSCTL, case
 
+GIMBAL_STEPS = ROOT / "examples" / "logs" / "gimbal_steps.csv"
 COUNTS = ("--counts-per-rev", 4096)
 
 
@@ -68,12 +69,59 @@ class Identify(Workspace):
 
     def test_an_update_says_what_may_make_the_file_too_hopeful(self):
         loop = {"rate": 5000, "kp": 0.3, "ki": 6}
-        self.write("plant.json", case("harmonic_d5065", speed_loop=loop, uncertainty={"gain": 0.3}))
+        self.write("plant.json", case("harmonic_d5065", speed_loop=loop, uncertainty={"gain": 0.05}))
         notes = " ".join(self.identify("-o", "plant.json")["notes"])
-        self.assertIn("uncertainty was wider, at ±30 % of gain", notes)
+        self.assertIn("uncertainty.gain is only ±5 %", notes)
         self.assertIn("one row in 5 ticks", notes)
-        self.write("plant.json", json.loads(self.read("plant.json")) | {"speed_loop": loop | {"rate": 1000}})
-        self.assertEqual(self.identify("-o", "plant.json")["notes"], [])
+        changes = {"speed_loop": loop | {"rate": 1000}, "uncertainty": {"gain": 0.3}}
+        self.write("plant.json", json.loads(self.read("plant.json")) | changes)
+        found = self.identify("-o", "plant.json")
+        self.assertEqual(found["notes"], [])
+        self.assertEqual(found["spec"]["uncertainty"]["gain"], 0.3)
+
+    def test_the_example_log_leaves_nothing_assumed(self):
+        words = ("identify", GIMBAL_STEPS, *COUNTS, "--set-point", "set_point:rad/s", "-o", "plant.json")
+        self.assertIn("add --fixed-zero", self.posctl(*words).stdout)
+        self.assertNotIn(b"ASSUMED", self.read("plant.json"))
+        self.assertNotIn("--fixed-zero", self.posctl(*words, "--fixed-zero").stdout)
+        spec = self.designed_spec()
+        loop = spec["speed_loop"]
+        for found, true in ((loop["rate"], 1000), (loop["kp"], 0.2), (loop["ki"], 10), (spec["sensor"]["filter_time"], 0.005)):
+            self.assertAlmostEqual(found / true, 1, delta=0.01)
+        self.assertEqual([term["order"] for term in spec["disturbance"]["harmonics"]], [1, 14, 84])
+        self.assertEqual(spec["uncertainty"]["gain"], 0.15)
+        self.assertTrue(spec["design"]["preload"])
+        most = max(abs(float(row["input"])) for row in self.rows(GIMBAL_STEPS))
+        self.assertEqual(spec["actuator"], {"min": -most, "max": most})
+
+    def test_a_useless_fit_replaces_nothing_unless_forced(self):
+        header, *rows = [line.rsplit(",", 2) for line in GIMBAL_STEPS.read_text().splitlines()]
+        late = [f"{row[0]},{rows[k - 10][1]}" for k, row in enumerate(rows)]
+        (self.dir / "log.csv").write_text("\n".join([",".join(header[:2]), *late]))
+        self.write("plant.json", case("harmonic_d5065"))
+        before = self.read("plant.json")
+        error = self.error("identify", "log.csv", *COUNTS, "-o", "plant.json", "--html", "fit.html", code=1)
+        self.assertEqual(error["code"], "useless_fit")
+        self.assertEqual(self.read("plant.json"), before)
+        self.assertIn("fit.html", self.listing())
+        self.assertIn("late_input", [one["code"] for one in self.identify("-o", "plant.json", "--force")["warnings"]])
+        self.assertNotEqual(self.read("plant.json"), before)
+
+    def test_a_reference_gives_a_table_with_no_plant(self):
+        angles = [math.tau * k / 500 for k in range(501)]
+        rows = [f"{a + 0.01 * math.sin(2 * a + 1):.7f},{math.degrees(a):.5f}" for a in angles]
+        (self.dir / "turn.csv").write_text("\n".join(["read,true", *rows]))
+        words = ("identify", "turn.csv", "--angle", "read:rad", "--reference", "true:deg")
+        for _ in ("a new file", "an update"):
+            (term,) = self.json(*words, "-o", "sensor.json", "--html", "fit.html")["spec"]["sensor"]["error"]["harmonics"]
+            self.assertEqual(term, {"order": 2, "amplitude": 0.01, "phase": 1})
+        self.assertIn(b"less the reference", self.read("fit.html"))
+        self.posctl("codegen", "sensor.json", "--target", "table", *COUNTS)
+        self.assertIn("sensor_table.c", self.listing())
+        self.write("plant.json", case("harmonic_d5065"))
+        spec = self.json(*words, "-o", "plant.json")["spec"]
+        self.assertEqual(spec["sensor"]["error"]["harmonics"], [term])
+        self.assertEqual(len(spec["disturbance"]["harmonics"]), 6)
 
     def test_strict_json_stays_strict_and_orders_follow_the_period(self):
         self.write("plant.json", case("scheduled_paper", period="1/3 rev"))

@@ -1,37 +1,11 @@
-#include "measure/identify/identify.hpp"
-
-#include <doctest/doctest.h>
-
 #include "core/error.hpp"
-#include "measure/logged_drive.hpp"
+#include "measure/identified.hpp"
 
 using namespace posctl;
 using doctest::Approx;
-using test::LoggedDrive;
+using namespace posctl::test;
 
 namespace {
-
-Identification identified(const Log& log) { return identify({&log, 1}); }
-
-std::string codes(const std::vector<Identification::Finding>& findings) {
-  std::string all;
-  for (const Identification::Finding& one : findings) all += (all.empty() ? "" : " ") + one.code;
-  return all;
-}
-
-double value_of(const std::optional<Measured>& x) { return x.value_or(Measured{}).value; }
-
-/// Each true term is found, amplitude and phase together, to this share, and there is no other.
-void check_terms(const std::vector<MeasuredOrder>& found, const std::vector<Harmonic>& truth,
-                 double share) {
-  REQUIRE(found.size() == truth.size());
-  for (int i = 0; i < count(truth); ++i) {
-    CAPTURE(truth[i].order);
-    CHECK(found[i].order == Approx(truth[i].order).epsilon(1e-4));
-    CHECK(std::abs(std::polar(found[i].amplitude.value, found[i].phase.value) -
-                   std::polar(truth[i].amplitude, truth[i].phase)) < share * truth[i].amplitude);
-  }
-}
 
 /// An open loop of y'' = f(y, y', u), with the speed y logged.
 template <class Law>
@@ -56,6 +30,14 @@ Log speed_log(const Vector& inputs, int hold, Law law) {
 /// Of 100 ms and 20 ms, with a gain of 10.
 double two_lags(double speed, double slope, double u) {
   return 500 * (10 * u - speed) - 60 * slope;
+}
+
+void keep_every(int rows, Log& log) {
+  for (Vector* column : {&log.time, &log.angle, &log.input}) {
+    for (int k = 0; k < count(*column) / rows; ++k) (*column)[k] = (*column)[rows * k];
+    column->resize(column->size() / rows);
+  }
+  log.step *= rows;
 }
 
 /// How many intervals hold the truth.
@@ -106,7 +88,9 @@ TEST_CASE(
   check_terms(found.ripple, drive.ripple, 0.02);
   check_terms(found.sensor_error, drive.sensor_error, 0.02);
   CHECK(found.replay.fit > 0.97);
-  CHECK(codes(found.warnings) + codes(found.unsettled) == "");
+  CHECK(found.per_input.empty());
+  CHECK(codes(found.warnings) == "");
+  CHECK(codes(found.unsettled) == "per_input");
 }
 
 TEST_CASE("on random drives the truth lies within the 95 % intervals about that often") {
@@ -156,6 +140,7 @@ TEST_CASE("a log without ripple yields no orders, and the simplest model") {
     CHECK(found.ripple.empty());
     CHECK(found.sensor_error.empty());
     CHECK(found.form == "one lag and a dead time");
+    CHECK(found.per_input.empty());
     CHECK(!found.load);
   }
 }
@@ -231,7 +216,7 @@ TEST_CASE("one speed cannot tell the sensor from the ripple, and a second log ca
   const Identification alone = identify(logs);
   CHECK(!alone.separates);
   CHECK(alone.sensor_error.empty());
-  CHECK(codes(alone.unsettled).ends_with("sensor_error"));
+  CHECK(codes(alone.unsettled).ends_with("sensor_error per_input"));
 
   drive.speeds = {35};
   logs.push_back(drive.log(2));
@@ -256,6 +241,43 @@ TEST_CASE("glitches, a gap and a record longer than the excerpt change nothing")
   check_terms(found.ripple, drive.ripple, 0.01);
 }
 
+TEST_CASE("a lost decimal point in the input is dropped, and named") {
+  Log log = LoggedDrive().log();
+  log.input[2500] = 4321;
+  const Identification found = identified(log);
+  CHECK(found.acceleration.value == Approx(200).epsilon(0.002));
+  REQUIRE(codes(found.warnings) == "wild_input");
+  CHECK(found.warnings[0].message.ends_with("4321 at 2.5 s."));
+}
+
+TEST_CASE("a speed that is refreshed less often than the rows") {
+  for (const int held : {3, 15}) {
+    CAPTURE(held);
+    Log log = speed_log({1, 2, 1, 3, 2, 1, 3, 1}, 400, two_lags);
+    for (int k = 0; k < count(log.speed); ++k) log.speed[k] = log.speed[k - k % held];
+    const Identification found = identified(log);
+    CHECK(value_of(found.gain) == Approx(10).epsilon(0.002));
+    CHECK(std::abs(value_of(found.time_constant) - 0.1) < 0.002);
+    CHECK(std::abs(value_of(found.lag) + found.delay.value - 0.02) < 0.001);
+    CHECK(codes(found.warnings) == "held_speed");
+  }
+}
+
+TEST_CASE("logs with different zeros are aligned by their ripple") {
+  LoggedDrive drive;
+  drive.ripple = {{7, 0.2, 2}, {12, 0.2, 0}, {30, 0.3, 1}};
+  drive.sensor_error = {{1, 0.005, 2}};
+  std::vector<Log> logs{drive.log()};
+  drive.zero = kPi / 7;  // at which order 7 would cancel
+  drive.speeds = {9, -30};
+  logs.push_back(drive.log(2));
+  const Identification found = identify(logs);
+  check_terms(found.ripple, drive.ripple, 0.02);
+  check_terms(found.sensor_error, drive.sensor_error, 0.02);
+  REQUIRE(codes(found.warnings) == "zero_moved");
+  CHECK(found.warnings[0].message.find("25.7 deg") != std::string::npos);
+}
+
 TEST_CASE("each fault of a log has its warning") {
   LoggedDrive drive;
   SUBCASE("a gain that grows with the input") {
@@ -267,22 +289,37 @@ TEST_CASE("each fault of a log has its warning") {
   SUBCASE("every tenth row of an input that changes every second one") {
     drive.hold_ticks = 2;
     Log log = drive.log();
-    for (Vector* column : {&log.time, &log.angle, &log.input}) {
-      for (int k = 0; k < count(*column) / 10; ++k) (*column)[k] = (*column)[10 * k];
-      column->resize(column->size() / 10);
-    }
-    log.step *= 10;
+    keep_every(10, log);
     CHECK(codes(identified(log).warnings).find("aliased_input") != std::string::npos);
+  }
+  SUBCASE("every fifth row of an input that seldom jumps") {
+    drive.hold_ticks = 21;
+    drive.delay_substeps = 3;
+    Log log = drive.log();
+    keep_every(5, log);
+    CHECK(codes(identified(log).warnings) == "aliased_input");
+  }
+  SUBCASE("counts in a turn that are a little off") {
+    drive.speeds = {20, 60};
+    drive.ripple = {{7, 0.3, 2}, {12, 0.3, 0}, {29, 0.3, 1}};
+    Log log = drive.log();
+    for (double& angle : log.angle) angle *= 8192.0 / 8000;
+    log.counts_per_rev = 8000;
+    const Identification found = identified(log);
+    REQUIRE(codes(found.warnings) == "counts_per_rev");
+    CHECK(found.warnings[0].message.find("8192") != std::string::npos);
   }
   SUBCASE("a loop at one speed with nothing added") {
     drive.excitation = 0;
     drive.speeds = {10, 10};
     drive.ripple = {{7, 0.2, 2}, {12, 0.2, 0}};
-    CHECK(codes(identified(drive.log()).warnings) == "little_excitation");
+    const Identification found = identified(drive.log());
+    CHECK(codes(found.warnings) == "little_excitation");
+    CHECK(found.useless);
   }
-  SUBCASE("a speed that something else moves too") {
+  SUBCASE("a speed that something faster than any load moves too") {
     Log log = speed_log({1, 2, 1, 1, 2, 2, 1, 2, 1, 2}, 300, two_lags);
-    for (int k = 0; k < count(log.time); ++k) log.speed[k] += 3 * std::sin(k / 170.0);
+    for (int k = 0; k < count(log.time); ++k) log.speed[k] += 3 * std::sin(k / 9.0);
     CHECK(codes(identified(log).warnings).starts_with("poor_fit"));
   }
 }

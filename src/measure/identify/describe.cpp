@@ -1,5 +1,6 @@
-// The first half of review.hpp.
+// The part of review.hpp that turns a fit into figures.
 #include "measure/identify/review.hpp"
+#include "measure/identify/robust.hpp"
 
 namespace posctl::identification {
 namespace {
@@ -16,22 +17,45 @@ Measured measure(const Estimate& estimate, const std::function<double(const Mode
   return {quantity(estimate.model), estimate.interval(quantity)};
 }
 
-MeasuredOrder measure_term(const Estimate& estimate, int index, double origin) {
+MeasuredOrder measure_term(const Estimate& estimate, int index, const Record& record) {
   const auto phasor = [&](const Model& model) {
     const Term& term = model.terms[index];
-    return Complex(term.sine, term.cosine) / (term.of_sensor ? 1 : model[kGain]);
+    return Complex(term.sine, term.cosine) / (term.kind == Term::Kind::sensor ? 1 : model[kGain]);
   };
-  const Term& term = estimate.model.terms[index];
   const Complex centre = phasor(estimate.model);
-  const double shift = term.whole() ? 0 : term.order * origin;
-  const double doubt =
-      estimate.interval([&](const Model& model) { return std::arg(phasor(model) / centre); });
-  return {term.order,
+  Term scaled = estimate.model.terms[index];
+  scaled.sine = centre.real();
+  scaled.cosine = centre.imag();
+  return {scaled.order,
           measure(estimate, [&](const Model& model) { return std::abs(phasor(model)); }),
-          {std::remainder(std::arg(centre) - shift, kTwoPi), doubt}};
+          {phase_from_zero(scaled, record), estimate.interval([&](const Model& model) {
+             return std::arg(phasor(model) / centre);
+           })}};
+}
+
+void add_loads(const Fit& fit, Identification& result) {
+  const Vector pushes = load_pushes(fit);
+  if (pushes.empty()) return;
+  const std::vector<Row>& rows = fit.record().rows;
+  Range all{kInfinity, -kInfinity};
+  for (int first = 0, end = 0; first < count(rows); first = end) {
+    constexpr double kTail = 0.01;  // of the rows: those just after a step hardly know their load
+    Vector loads;
+    for (; end < count(rows) && rows[end].log == rows[first].log; ++end)
+      loads.push_back(-pushes[end] / fit.model()[kGain]);
+    const Range span{quantile(loads, kTail), quantile(loads, 1 - kTail)};
+    result.loads.push_back(span);
+    all = {std::min(all.min, span.min), std::max(all.max, span.max)};
+  }
+  result.load = {(all.min + all.max) / 2, (all.max - all.min) / 2};
 }
 
 }  // namespace
+
+double phase_from_zero(const Term& term, const Record& record) {
+  const double shift = term.free_order ? term.order * record.origin : 0;
+  return std::remainder(std::atan2(term.cosine, term.sine) - shift, kTwoPi);
+}
 
 Identification describe(const Fit& fit, const LeastSquares& sums, const OrderReach& reach) {
   const Model& model = fit.model();
@@ -58,9 +82,9 @@ Identification describe(const Fit& fit, const LeastSquares& sums, const OrderRea
   if (model.has[kLag]) result.lag = plain(kLag);
   if (model.lags_coincide() && result.lag &&
       result.time_constant) {  // Only their sum is known well.
-    result.lag->interval = 0.2 * result.lag->value;
+    result.lag->interval = Model::kAboutEqual * result.lag->value;
     result.time_constant->interval += result.lag->interval;
-    result.acceleration.interval += 0.2 * std::abs(result.acceleration.value);
+    result.acceleration.interval += Model::kAboutEqual * std::abs(result.acceleration.value);
   }
   result.delay = plain(kDelay);
   if (model.has[kModeFrequency])
@@ -70,19 +94,24 @@ Identification describe(const Fit& fit, const LeastSquares& sums, const OrderRea
     result.friction->value = std::abs(result.friction->value);  // a size, whatever the gain's sign
   }
   if (model.has[kLoad]) result.load = in_input(kLoad);
+  add_loads(fit, result);
 
   const bool has_angle = fit.record().has_angle;
   result.highest_order = has_angle ? reach.highest : 0;
   result.separates = has_angle && reach.sensor;
+  const std::array by_kind{&result.ripple, &result.sensor_error, &result.per_input};
   for (int i = 0; i < count(model.terms) && has_angle; ++i) {
-    (model.terms[i].of_sensor ? result.sensor_error : result.ripple)
-        .push_back(measure_term(estimate, i, fit.record().origin));
+    by_kind[static_cast<int>(model.terms[i].kind)]->push_back(
+        measure_term(estimate, i, fit.record()));
   }
-  std::ranges::sort(result.ripple, {}, &MeasuredOrder::order);
-  std::ranges::sort(result.sensor_error, {}, &MeasuredOrder::order);
+  for (auto* terms : by_kind) std::ranges::sort(*terms, {}, &MeasuredOrder::order);
+  result.travel = fit.record().travel;
 
   result.fits_angle = fit.record().reads_angle;
-  result.noise = fit.likelihood().noise;
+  const Likelihood likelihood = fit.likelihood();
+  result.noise = likelihood.noise;
+  result.outliers = likelihood.outliers;
+  result.inputs = fit.record().inputs;
   result.step = fit.record().step;
   result.speeds = usual_speeds(fit.record());
   if (has_angle) {

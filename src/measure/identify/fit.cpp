@@ -1,5 +1,7 @@
 #include "measure/identify/fit.hpp"
 
+#include "measure/identify/selection.hpp"
+
 namespace posctl::identification {
 namespace {
 
@@ -7,21 +9,29 @@ constexpr int kSteps = 20;
 /// A step that gains less deviance than this is shorter than one standard deviation.
 constexpr double kSettled = 1;
 
-/// Where one step may take a parameter.
+/// Where one step may take a parameter: about as far as the model stays linear in it.
 Range reach(const Record& record, const Model& model, Parameter parameter) {
+  constexpr double kRatio = 3;
+  constexpr double kDelayRatio = 1.5;
+  constexpr double kModeRatio = 1.15;     // the width of a light mode's peak
+  constexpr double kFastestDamping = 20;  // in a row: nothing is then left of the lag in the next
+  constexpr double kSlowDamping = 0.1;    // in a row: from less, a step may go right to 0
+  constexpr double kShortestLag = 0.02;   // rows
+  constexpr Range kDampingRatios{1e-3, 0.95};
   const double x = model[parameter];
   const double h = record.step;
   switch (parameter) {
-    case kDamping:  // Beyond 20 / h nothing is left of the lag in the next row.
-      return {x * h > 0.1 ? x / 3 : 0, std::min(3 * x + 1 / h, 20 / h)};
+    case kDamping:
+      return {x * h > kSlowDamping ? x / kRatio : 0,
+              std::min(kRatio * x + 1 / h, kFastestDamping / h)};
     case kDelay:
-      return {std::max(0.0, x / 2 - h / 2), 1.5 * x + h / 2};
+      return {std::max(0.0, x / 2 - h / 2), kDelayRatio * x + h / 2};
     case kLag:
-      return {std::max(x / 3, h / 50), 3 * x};
+      return {std::max(x / kRatio, kShortestLag * h), kRatio * x};
     case kModeFrequency:
-      return {x / 1.15, std::min(1.15 * x, kPi / h)};
+      return {x / kModeRatio, std::min(kModeRatio * x, kPi / h)};
     case kModeDamping:
-      return {std::max(x / 3, 1e-3), std::min(3 * x, 0.95)};
+      return {std::max(x / kRatio, kDampingRatios.min), std::min(kRatio * x, kDampingRatios.max)};
     default:
       return {-kInfinity, kInfinity};
   }
@@ -54,11 +64,7 @@ Pins with_lag_held(const Model& model, Pins pins, int unknowns) {
 }
 
 bool same_terms(const Model& a, const Model& b) {
-  if (a.ripple_lag() != b.ripple_lag()) return false;
-  return std::ranges::equal(a.terms, b.terms, [](const Term& x, const Term& y) {
-    return x.of_sensor == y.of_sensor && x.order == y.order && x.sine == y.sine &&
-           x.cosine == y.cosine;
-  });
+  return a.ripple_lag() == b.ripple_lag() && a.terms == b.terms;
 }
 
 }  // namespace
@@ -83,26 +89,37 @@ Fit::Fit(Record& record, Model model)
     : record_(&record), model_(std::move(model)), periodic_(periodic_part(record, model_)) {}
 
 Likelihood Fit::likelihood(Errors* errors) const {
-  return identification::likelihood(*record_, periodic_, model_, errors);
+  if (!likelihood_ || errors != nullptr)
+    likelihood_ = identification::likelihood(*record_, periodic_, model_, errors);
+  return *likelihood_;
 }
 
 void Fit::replace(Model model) {
   if (!same_terms(model, model_)) periodic_ = periodic_part(*record_, model);
   model_ = std::move(model);
+  likelihood_.reset();
 }
 
-void Fit::calm_angles() {
+void Fit::smooth_angles() {
   if (!record_->reads_angle) return;
   Errors errors;
   likelihood(&errors);
   for (int k = 0; k < count(errors.noise); ++k)
     record_->rows[k].angle = record_->rows[k].reading - errors.noise[k];
   periodic_ = periodic_part(*record_, model_);
+  likelihood_.reset();
 }
 
-LeastSquares Fit::linearise_dynamics(Model other) const {
+LeastSquares Fit::linearise(const Model& wider) const {
+  LeastSquares sums = identification::linearise(*record_, periodic_, wider, likelihood().noise);
+  if (record_->travel) bound_series(sums, wider.terms);
+  return sums;
+}
+
+LeastSquares Fit::linearise_dynamics(Model other, Loss loss) const {
   other.terms.clear();
-  return linearise(*record_, periodic_, other);
+  return identification::linearise(*record_, periodic_, other,
+                                   loss == Loss::robust ? likelihood().noise : kInfinity);
 }
 
 void Fit::solve_linear() {
@@ -111,25 +128,29 @@ void Fit::solve_linear() {
   const Vector change = linearise_dynamics(linear).solve().step;
   for (int i = 0; const Parameter parameter : linear.parameters())
     model_.value[parameter] += change[i++];
+  likelihood_.reset();
 }
 
 double Fit::step(const LeastSquares& sums, const Pins& pins) {
   const Model start = model_;
   const std::vector<Parameter> parameters = start.parameters();
   const double before = likelihood().deviance;
+  const double variance = std::pow(likelihood().noise, 2);
   Pins held = with_lag_held(start, pins, sums.unknowns());
   Vector change = bounded_step(*record_, start, sums, held);
+  constexpr double kShorter = 0.3;
   // If the step fails, go less far in what the model is not linear in, and solve for the rest.
-  for (const double share : {0.3, 0.3, 0.0, 0.0}) {
+  for (const double share : {kShorter, kShorter, 0.0, 0.0}) {
     Model trial = start;
     const std::vector<double*> unknowns = trial.unknowns();
     for (int i = 0; i < count(change); ++i) *unknowns[i] += change[i];
     if (!std::ranges::all_of(change, [](double x) { return std::isfinite(x); })) break;
     replace(std::move(trial));
-    double gained = before - likelihood().deviance;
+    const double target = before - sums.ridge_rise(change) / variance;
+    double gained = target - likelihood().deviance;
     if (!(gained > 0)) {  // The valley may curve: go back down to its floor.
       solve_linear();
-      gained = before - likelihood().deviance;
+      gained = target - likelihood().deviance;
     }
     if (gained > -kSettled) return gained;
     for (int i = 0; i < count(parameters); ++i)
@@ -144,44 +165,50 @@ void Fit::refine_dynamics() {
   for (int i = 0; i < kSteps; ++i) {
     const double before = likelihood().deviance;
     step(linearise_dynamics(model_));
-    tune_noise(4);
+    tune_noise(kNear);
     if (!(before - likelihood().deviance > kSettled)) break;
   }
 }
 
-LeastSquares Fit::refine() { return refine(linearise(*record_, periodic_, model_)); }
+LeastSquares Fit::refine() { return refine(linearise(model_)); }
 
 LeastSquares Fit::refine(LeastSquares sums) {
-  // What is left after a step is a small share of what it gained.
-  for (int i = 0; i < kSteps && step(sums) > 100 * kSettled; ++i)
-    sums = linearise(*record_, periodic_, model_);
+  constexpr double kLeftAfterAStep = 0.01;  // of what it gained
+  for (int i = 0; i < kSteps && step(sums) > kSettled / kLeftAfterAStep; ++i)
+    sums = linearise(model_);
   return sums;
 }
 
 void Fit::tune_noise(double factor) {
-  // From a few cycles in the whole record, to where the reading's noise no longer matters.
-  const double lowest = 10 / record_->duration();
-  const double highest = 30 / record_->step;
-  const double now = std::clamp(model_.noise_corner, lowest, highest);
-  double low = std::log(std::max(lowest, now / factor));
-  double high = std::log(std::min(highest, now * factor));
-  const auto deviance = [&](double log_corner) {
-    model_.noise_corner = std::exp(log_corner);
-    return likelihood().deviance;
-  };
-  // Halve the bracket about the best point so far, until the corner is known to about 20 %.
-  double best = std::isinf(factor) ? (low + high) / 2 : std::log(now);
-  double least = deviance(best);
-  for (double stride = (high - low) / 4; stride > 0.15; stride /= 2) {
-    for (const double trial : {std::max(low, best - stride), std::min(high, best + stride)}) {
-      const double found = trial == best ? least : deviance(trial);
-      if (found >= least) continue;
-      least = found;
-      best = trial;
-      break;
+  tune_corner(model_.noise_corner, factor);
+  if (model_.load == Load::moving) tune_corner(model_.drift_corner, factor);
+}
+
+void Fit::tune_corner(double& corner, double factor) {
+  constexpr double kLeastRadians = 10;    // in the whole record: a cycle or two
+  constexpr double kMostRadians = 30;     // in a row: the reading's noise then no longer matters
+  constexpr double kFinestStride = 0.15;  // the deviance is all but flat within 20 % of its least
+  const Range allowed{kLeastRadians / record_->duration(), kMostRadians / record_->step};
+  if (std::isinf(factor) || !allowed.contains(corner)) {
+    corner = std::isinf(factor) ? std::sqrt(allowed.min * allowed.max)
+                                : std::clamp(corner, allowed.min, allowed.max);
+    likelihood_.reset();
+  }
+  const Range bracket{std::max(allowed.min, corner / factor),
+                      std::min(allowed.max, corner * factor)};
+  // Halve the bracket about the best point so far.
+  for (double stride = std::log(bracket.max / bracket.min) / 4; stride > kFinestStride;
+       stride /= 2) {
+    const double best = corner;
+    const Likelihood least = likelihood();
+    for (const double side : {-stride, stride}) {
+      corner = std::clamp(best * std::exp(side), bracket.min, bracket.max);
+      if (corner != best) likelihood_.reset();
+      if (likelihood().deviance < least.deviance) break;
+      corner = best;
+      likelihood_ = least;
     }
   }
-  model_.noise_corner = std::exp(best);
 }
 
 Estimate Fit::estimate(const LeastSquares& sums) const {

@@ -19,24 +19,27 @@ MatrixXd symmetric(const Vector& lower, int size) {
 /// Solves for some of the unknowns, and gives 0 for the others.
 class Solver {
  public:
-  Solver(const MatrixXd& gram, const Pins& pins) : scale_(gram.rows() - 1) {
-    const Eigen::Index n = scale_.size();
-    for (Eigen::Index i = 0; i < n; ++i) {
-      const bool pinned = !pins.empty() && pins[i].has_value();
-      scale_[i] = pinned ? 0 : gram(i, i) > 0 ? 1 / std::sqrt(gram(i, i)) : 1;
-    }
-    MatrixXd scaled = scale_.asDiagonal() * gram.topLeftCorner(n, n) * scale_.asDiagonal();
+  Solver(const MatrixXd& gram, const Pins& pins) : unknowns_(gram.rows() - 1) {
+    for (int i = 0; i < unknowns_; ++i)
+      if (i >= count(pins) || !pins[i]) free_.push_back(i);
+    const MatrixXd block = gram(free_, free_);
+    scale_ = block.diagonal().unaryExpr([](double x) { return x > 0 ? 1 / std::sqrt(x) : 1; });
+    MatrixXd scaled = scale_.asDiagonal() * block * scale_.asDiagonal();
     scaled.diagonal().array() += kRidge;
     factors_.compute(scaled);
   }
 
-  VectorXd operator()(const VectorXd& right) const {
-    VectorXd x = scale_.cwiseProduct(right.head(scale_.size()));
-    factors_.solveInPlace(x);
-    return scale_.cwiseProduct(x);
+  MatrixXd operator()(const MatrixXd& right) const {
+    MatrixXd some = scale_.asDiagonal() * right(free_, Eigen::indexing::all).eval();
+    factors_.solveInPlace(some);
+    MatrixXd all = MatrixXd::Zero(unknowns_, right.cols());
+    all(free_, Eigen::indexing::all) = scale_.asDiagonal() * some;
+    return all;
   }
 
  private:
+  Eigen::Index unknowns_;
+  std::vector<int> free_;
   VectorXd scale_;
   Eigen::LDLT<MatrixXd> factors_;
 };
@@ -68,27 +71,55 @@ double Scatter::evidence(int i, double x, double y) const {
     if (!(determinant > 0)) return 0.0;
     return (x * x * v[i + 1][i + 1] - 2 * x * y * v[i][i + 1] + y * y * v[i][i]) / determinant;
   };
-  return std::min(chi_square(formal), chi_square(parts));
+  return std::min(chi_square(formal), parts.empty() ? kInfinity : chi_square(parts));
 }
 
 LeastSquares::LeastSquares(int unknowns)
     : size_(unknowns + 1),
+      ridges_(unknowns),
       total_(static_cast<std::size_t>(size_) * size_),
       parts_(kParts, total_) {}
 
-void LeastSquares::add(int part, const Vector& rows) {
+void LeastSquares::add_row(std::int64_t part, std::span<const double> row, double weight) {
+  constexpr int kBatchRows = 256;  // enough for the product of matrices to run at full speed
+  if (part != batch_part_ || count(batch_) == kBatchRows * size_) finish();
+  batch_part_ = part;
+  const auto added = batch_.insert(batch_.end(), row.begin(), row.end());
+  if (weight != 1) std::for_each(added, batch_.end(), [=](double& cell) { cell *= weight; });
+}
+
+void LeastSquares::finish() {
+  if (batch_.empty()) return;
   MatrixXd sum = MatrixXd::Zero(size_, size_);
   sum.selfadjointView<Eigen::Lower>().rankUpdate(
-      Eigen::Map<const MatrixXd>(rows.data(), size_, count(rows) / size_));
+      Eigen::Map<const MatrixXd>(batch_.data(), size_, count(batch_) / size_));
   for (int i = 0; i < count(total_); ++i) {
     total_[i] += sum.data()[i];
-    parts_[part][i] += sum.data()[i];
+    parts_[batch_part_][i] += sum.data()[i];
   }
+  batch_.clear();
+}
+
+void LeastSquares::add_ridge(int unknown, double value, double share) {
+  double& diagonal = total_[unknown * size_ + unknown];
+  const double weight = share * diagonal;
+  ridges_[unknown] = {weight, value};
+  diagonal += weight;
+  total_[unknown * size_ + size_ - 1] += weight * value;
+  total_.back() += weight * value * value;
+}
+
+double LeastSquares::ridge_rise(const Vector& step) const {
+  double rise = 0;
+  for (int i = 0; i < count(step); ++i)
+    rise += ridges_[i].weight * step[i] * (2 * ridges_[i].value + step[i]);
+  return rise;
 }
 
 LeastSquares LeastSquares::first(int unknowns) const {
   LeastSquares fewer(unknowns);
   fewer.observations = observations;
+  std::copy_n(ridges_.begin(), unknowns, fewer.ridges_.begin());
   const auto source = [&](int i) { return i < unknowns ? i : size_ - 1; };
   for (int column = 0; column <= unknowns; ++column) {
     for (int row = column; row <= unknowns; ++row) {
@@ -116,12 +147,12 @@ Scatter LeastSquares::scatter(const Pins& pins, const Solution& solution, double
   const int n = unknowns();
   const MatrixXd gram = symmetric(total_, size_);
   const double variance = solution.squares / std::max(observations - n, 1.0);
-  Scatter scatter{Matrix(n, Vector(n)), Matrix(n, Vector(n))};
-  const Solver solver(gram, pins);
-  for (int i = 0; i < n; ++i) {
-    const VectorXd column = solver(VectorXd::Unit(n, i));
-    for (int j = 0; j < n; ++j) scatter.formal[i][j] = variance * column[j];
-  }
+  const MatrixXd inverse = Solver(gram, pins)(MatrixXd::Identity(n, n));
+  Scatter scatter{Matrix(n, Vector(n)), {}};
+  for (int i = 0; i < n; ++i)
+    for (int j = 0; j < n; ++j) scatter.formal[i][j] = variance * inverse(j, i);
+  if (share == 0) return scatter;
+  scatter.parts.assign(n, Vector(n));
   for (const Vector& sums : parts_) {
     const MatrixXd part = symmetric(sums, size_);
     const VectorXd shift = Solver(gram - share * part, pins)(part * extended(solution.step));
@@ -139,8 +170,8 @@ LeastSquares::Opinion LeastSquares::opinion(int part, const std::vector<int>& un
   Pins pins(size_ - 1, 0.0);
   for (const int unknown : unknowns) pins[unknown].reset();
   const Solver solver(gram, pins);
-  return {-solver(gram * extended(from.step))[first],
-          1 / solver(VectorXd::Unit(size_, first))[first]};
+  return {-solver(gram * extended(from.step))(first),
+          1 / solver(VectorXd::Unit(size_, first))(first)};
 }
 
 }  // namespace posctl::identification

@@ -2,13 +2,15 @@
 // be compared.
 #pragma once
 
+#include <cstdint>
 #include <optional>
+#include <span>
 
 #include "core/numbers.hpp"
 
 namespace posctl::identification {
 
-/// A step for each unknown that is not to be solved for.
+/// A step for each unknown that is not to be solved for. It may stop short of the last ones.
 using Pins = std::vector<std::optional<double>>;
 
 /// Two estimates of the unknowns' covariance.
@@ -28,10 +30,19 @@ class LeastSquares {
   /// Deviations in a 95 % interval: Student's t for kParts - 1 degrees of freedom.
   static constexpr double kInterval = 2.131;
 
+  static constexpr double kWholePart = 0.999;  ///< a share that still leaves the equations regular
+
   explicit LeastSquares(int unknowns);
 
-  /// `rows` holds rows of J, each followed by its e.
-  void add(int part, const Vector& rows);
+  /// `row` is one of J, followed by its e. Call finish() after the last.
+  void add_row(std::int64_t part, std::span<const double> row, double weight = 1);
+  void finish();
+
+  /// Pulls an unknown, now at `value`, towards 0, with this share of the weight that the rows give
+  /// it.
+  void add_ridge(int unknown, double value, double share);
+  /// What a step adds to the ridges' squares.
+  double ridge_rise(const Vector& step) const;
 
   struct Solution {
     Vector step;
@@ -44,7 +55,7 @@ class LeastSquares {
   ///
   /// The parts are compared by a jackknife that takes `share` of each one's weight away in turn.
   /// All of it would leave nothing of a log with one step in it; but only all of it shows up an
-  /// unknown that one part alone speaks for.
+  /// unknown that one part alone speaks for. A share of 0 leaves Scatter::parts empty.
   Scatter scatter(const Pins& pins, const Solution& solution, double share = 0.5) const;
 
   /// The least over some of the unknowns, in one part alone, from a solution: the first one's step
@@ -64,6 +75,13 @@ class LeastSquares {
 
  private:
   int size_;
+  struct Ridge {
+    double weight = 0;
+    double value = 0;
+  };
+  std::vector<Ridge> ridges_;  // for each unknown; they are in total_, and in no part
+  Vector batch_;               // rows of one part that are not yet in the sums
+  std::int64_t batch_part_ = 0;
   Vector total_;               // [J e]' [J e], lower triangle, by columns
   std::vector<Vector> parts_;  // the same for each part
 };

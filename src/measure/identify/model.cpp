@@ -33,7 +33,7 @@ std::vector<double*> Model::unknowns() {
   for (const Parameter parameter : parameters()) list.push_back(&value[parameter]);
   for (Term& term : terms) {
     list.insert(list.end(), {&term.sine, &term.cosine});
-    if (!term.whole()) list.push_back(&term.order);
+    if (term.free_order) list.push_back(&term.order);
   }
   return list;
 }

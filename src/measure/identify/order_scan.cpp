@@ -8,10 +8,7 @@
 namespace posctl::identification {
 namespace {
 
-constexpr int kHighestOrder = 2048;
 constexpr int kSuggestions = 12;
-/// The ratio of speeds at which the sensor's share of an order differs by a factor of 1.5 or more.
-constexpr double kSpeedsApart = 1.5;
 /// In fewer turns the finder cannot tell a fractional order from the whole ones about it.
 constexpr double kLeastFinderTurns = 4;
 
@@ -49,6 +46,7 @@ std::vector<SpeedBand> speed_bands(const Record& record) {
 /// lies amid zeros, and one that is too long goes round again.
 Vector binned_errors(const SpeedBand& band, const Periodic& periodic, const Vector& errors,
                      std::size_t bins_per_turn) {
+  constexpr double kRocking = 0.05;  // turns by which a slice may start behind the last one's end
   constexpr double kMostBins = 1 << 17;  // bounds the time and the memory
   const auto per_turn = static_cast<double>(bins_per_turn);
   const double travelled = band.angle / kTwoPi;
@@ -61,7 +59,7 @@ Vector binned_errors(const SpeedBand& band, const Periodic& periodic, const Vect
   double reached = std::max(0.0, turns - travelled) / 2;
   double offset = reached - turn_of(band.slices.front().first);
   for (const Slice& slice : band.slices) {
-    offset += std::round(reached - offset - turn_of(slice.first));
+    offset += std::ceil(reached - offset - turn_of(slice.first) - kRocking);
     for (int row = slice.first; row < slice.end; ++row) {
       const double share = (turn_of(row) + offset) / turns;
       const double place = (share - std::floor(share)) * static_cast<double>(bins);

@@ -1,180 +1,128 @@
-// The second half of orders.hpp: what to keep.
+// The second half of orders.hpp: what to try in the regression.
 #include "measure/identify/orders.hpp"
 
-#include "core/limits.hpp"
+#include "measure/identify/candidates.hpp"
+#include "measure/identify/selection.hpp"
 
 namespace posctl::identification {
 namespace {
 
-constexpr int kRounds = 10;
 constexpr int kSensorOrders = 32;
-/// Orders that are always tried: a magnet's errors, which also blur every high order of the ripple.
-constexpr int kUsualOrders = 4;
-/// Once in 500 million, for the many more orders that are not whole.
-constexpr double kClearFraction = 40;
-/// A term this far below the largest of its kind is of no use, and may be the model's own error.
-constexpr double kTrifle = 0.01;
-
-void propose(std::vector<Term>& terms, double order, const OrderReach& reach) {
-  if (order > reach.highest) return;
-  for (const bool of_sensor : {false, true}) {
-    const Term term{of_sensor, order};
-    if (of_sensor && !(reach.sensor && term.whole() && order <= kSensorOrders)) continue;
-    const bool known = std::ranges::any_of(terms, [&](const Term& other) {
-      return other.of_sensor == of_sensor && other.whole() == term.whole() &&
-             std::abs(other.order - order) < 1e-3;
-    });
-    if (!known) terms.push_back(term);
-  }
-}
+/// The model is not good to less than this share of the input's swing.
+constexpr double kFinestRipple = 1e-4;
 
 /// The least ripple that could show at its own frequency. A smaller term that seems clear has only
 /// fitted the model's own errors, by the little of it that leaks to low frequencies.
-class Visibility {
- public:
-  Visibility(const Fit& fit, const Likelihood& likelihood)
-      : reads_angle_(fit.record().reads_angle),
-        speed_(usual_speeds(fit.record()).min),
-        damping_(fit.model()[kDamping]) {
-    // Three deviations of a sine's amplitude in the reading. A resonance may lift any order.
-    if (!fit.model().has[kModeFrequency])
-      reading_ = 3 * likelihood.noise * std::sqrt(2 / likelihood.observations);
-    const auto [low, high] = std::ranges::minmax(fit.record().rows, {}, &Row::input);
-    floor_ = 1e-4 * std::abs(fit.model()[kGain]) * (high.input - low.input);
+std::function<double(double)> least_visible(const Fit& fit, const Likelihood& likelihood) {
+  const Record& record = fit.record();
+  const Model& model = fit.model();
+  // Three deviations of a sine's amplitude in the reading. A resonance may lift any order.
+  const double reading =
+      model.has[kModeFrequency] ? 0 : 3 * likelihood.noise * std::sqrt(2 / likelihood.observations);
+  const double floor =
+      kFinestRipple * std::abs(model[kGain]) * (record.inputs.max - record.inputs.min);
+  return [=, speed = usual_speeds(record).min, damping = model[kDamping],
+          reads_angle = record.reads_angle](double order) {
+    const double frequency = order * speed;
+    return std::max(floor,
+                    reading * std::hypot(frequency, damping) * (reads_angle ? frequency : 1));
+  };
+}
+
+/// The errors times the input's departure from its mean. Ripple per input stays in them even where
+/// opposite loads cancel it in the errors themselves.
+Vector times_input(const Record& record, Vector errors) {
+  double mean = 0;
+  for (const Row& row : record.rows) mean += row.input / count(record.rows);
+  for (int k = 0; k < count(errors); ++k) errors[k] *= record.rows[k].input - mean;
+  return errors;
+}
+
+std::vector<Term> with_proposals(const Fit& fit, const Vector& errors, const OrderReach& reach) {
+  const Record& record = fit.record();
+  Vector orders = orders_to_try(record, fit.periodic(), errors, reach);
+  if (fit.model().load != Load::fixed) {
+    const Vector more = orders_to_try(record, fit.periodic(), times_input(record, errors), reach);
+    orders.insert(orders.end(), more.begin(), more.end());
   }
-
-  double least(double order) const {
-    const double frequency = order * speed_;
-    return std::max(floor_,
-                    reading_ * std::hypot(frequency, damping_) * (reads_angle_ ? frequency : 1));
+  const bool per_input = reach.per_input || fit.model().load != Load::fixed;
+  std::vector<Term> terms = fit.model().terms;
+  for (const Term& term : terms) orders.push_back(term.order);
+  for (const double order : orders) {
+    const bool free_order = !record.travel && order != std::round(order);
+    propose(terms, {Term::Kind::ripple, order, free_order});
+    if (free_order) continue;
+    if (reach.sensor && order <= kSensorOrders) propose(terms, {Term::Kind::sensor, order});
+    if (per_input) propose(terms, {Term::Kind::per_input, order});
   }
+  return terms;
+}
 
- private:
-  bool reads_angle_;
-  double speed_;
-  double damping_;
-  double reading_ = 0;
-  double floor_;  // the model is not good to less than this share of the input's swing
-};
-
-/// Backward elimination among the terms of a model, on its sums.
-class Sieve {
- public:
-  Sieve(const Model& model, const LeastSquares& sums, const Visibility& visibility)
-      : terms_(model.terms), sums_(sums), pins_(sums.unknowns()), visibility_(visibility) {
-    const std::vector<Parameter> parameters = model.parameters();
-    int column = 0;
-    for (const Parameter parameter : parameters) {  // one at its bound of 0 stays there
-      if (parameter >= kDamping && model[parameter] == 0) pins_[column] = 0;
-      if (parameter != kFriction && parameter != kLoad) dynamics_.push_back(column);
-      ++column;
-    }
-    for (const Term& term : terms_) {
-      columns_.push_back(column);
-      column += term.unknowns();
-      if (!term.whole()) pins_[column - 1] = 0;
-    }
-    while (drop_weakest()) {
-    }
+Regression regression_of(const Fit& fit, const Model& model, const Likelihood& likelihood) {
+  const Record& record = fit.record();
+  Regression regression{model.terms, fit.linearise(model), {}};
+  for (const Parameter parameter : model.parameters()) {
+    if (parameter != kFriction && parameter != kLoad)
+      regression.shown_once.push_back(count(regression.parameters));
+    regression.parameters.emplace_back();
+    if (parameter >= kDamping && model[parameter] == 0) regression.parameters.back() = 0;  // bound
   }
-
-  bool keeps(int term) const { return !pins_[columns_[term]]; }
-  /// Steps that take the other terms to 0.
-  const Pins& pins() const { return pins_; }
-
- private:
-  bool drop_weakest() {
-    const LeastSquares::Solution solution = sums_.solve(pins_);
-    // A term must show in more than one part, but one step may be all that shows the dynamics.
-    Pins held = pins_;
-    for (const int column : dynamics_) held[column] = solution.step[column];
-    const Scatter scatter = sums_.scatter(held, solution, 0.999);
-    std::vector<int> kept;
-    std::vector<Term> found = terms_;
-    for (int i = 0; i < count(found); ++i) {
-      if (!keeps(i)) continue;
-      kept.push_back(i);
-      found[i].sine += solution.step[columns_[i]];
-      found[i].cosine += solution.step[columns_[i] + 1];
-    }
-    if (kept.empty()) return false;
-    Vector clearance(found.size());
-    for (const int i : kept) {
-      clearance[i] = scatter.evidence(columns_[i], found[i].sine, found[i].cosine) /
-                     (found[i].whole() ? kClear : kClearFraction);
-      // Where either could explain an order, it is the ripple's.
-      if (found[i].of_sensor && clearance[i] < 1) clearance[i] /= 2;
-    }
-    const auto ripples = std::ranges::count_if(kept, [&](int i) { return !found[i].of_sensor; });
-    std::ranges::sort(kept, {}, [&](int i) { return clearance[i]; });
-    auto weakest = kept.begin();
-    if (clearance[*weakest] >= 1 && ripples <= limits::kLearnedOrders)
-      weakest = std::ranges::find_if(kept, [&](int i) { return trifling(found[i], found, kept); });
-    if (weakest == kept.end()) return false;
-    pins_[columns_[*weakest]] = -terms_[*weakest].sine;
-    pins_[columns_[*weakest] + 1] = -terms_[*weakest].cosine;
-    return true;
-  }
-
-  /// Small by its size, and by the speed error that it causes.
-  bool trifling(const Term& term, const std::vector<Term>& found,
-                const std::vector<int>& kept) const {
-    const auto effect = [](const Term& t) {
-      return t.of_sensor ? t.amplitude() * t.order : t.amplitude() / t.order;
-    };
-    double size = 0;
-    double most = 0;
-    for (const int i : kept) {
-      if (found[i].of_sensor != term.of_sensor) continue;
-      size = std::max(size, found[i].amplitude());
-      most = std::max(most, effect(found[i]));
-    }
-    return (term.amplitude() < kTrifle * size && effect(term) < kTrifle * most) ||
-           (!term.of_sensor && term.amplitude() < visibility_.least(term.order));
-  }
-
-  const std::vector<Term>& terms_;
-  const LeastSquares& sums_;
-  Pins pins_;
-  std::vector<int> columns_;   // of each term's sine
-  std::vector<int> dynamics_;  // the columns of the gain, the lags and the like
-  const Visibility& visibility_;
-};
+  regression.series = record.travel.has_value();
+  regression.usual_input = std::max(-record.inputs.min, record.inputs.max);
+  regression.least_ripple = least_visible(fit, likelihood);
+  return regression;
+}
 
 }  // namespace
 
-LeastSquares settle_orders(Fit& fit, const OrderReach& reach) {
-  for (int round = 0; round < kRounds && reach.highest > 0; ++round) {
-    Errors errors;
-    const Visibility visibility(fit, fit.likelihood(&errors));
-    Model wide = fit.model();
-    const int known = count(wide.terms);
-    for (int order = 1; order <= kUsualOrders; ++order) propose(wide.terms, order, reach);
-    for (const Term& term : fit.model().terms) propose(wide.terms, term.order, reach);
-    for (const double order : suggest_orders(fit.record(), fit.periodic(), errors.weighted, reach))
-      propose(wide.terms, order, reach);
+Vector orders_to_try(const Record& record, const Periodic& periodic, const Vector& errors,
+                     const OrderReach& reach) {
+  Vector orders;
+  const auto add = [&](double order) {
+    if (order > 0 && order <= reach.highest) orders.push_back(order);
+  };
+  const double first = record.fundamental();
+  for (int i = 1; i <= kUsualOrders; ++i) add(i * first);
+  if (!record.travel) {
+    std::ranges::for_each(suggest_orders(record, periodic, errors, reach), add);
+    return orders;
+  }
+  // To the order finder, the series is the whole orders of a shaft that is geared up to it.
+  Record geared = record;
+  Periodic angles = periodic;
+  for (Row& row : geared.rows) row.reading *= first;
+  for (PeriodicRow& row : angles) row.angle *= first;
+  // A sine that falls between two terms takes their neighbours too.
+  for (const double i : suggest_orders(geared, angles, errors, {int(reach.highest / first)}))
+    for (const int beside : {0, -1, 1, -2, 2}) add((i + beside) * first);
+  return orders;
+}
 
-    const LeastSquares sums = linearise(fit.record(), fit.periodic(), wide);
-    const Sieve sieve(wide, sums, visibility);
-    const Vector step = sums.solve(sieve.pins()).step;
-    Model next = fit.model();
-    next.terms.clear();
-    bool changed = false;
-    for (int i = 0, column = count(wide.parameters()); i < count(wide.terms); ++i) {
-      Term term = wide.terms[i];
-      term.sine += step[column];
-      term.cosine += step[column + 1];
-      column += term.unknowns();
-      if (sieve.keeps(i)) next.terms.push_back(term);
-      changed = changed || sieve.keeps(i) != (i < known);
-    }
-    if (!changed)  // The terms that were only tried come last, and the other sums stand.
-      return fit.refine(sums.first(count(next.unknowns())));
-    fit.replace(next);
+OrderReach travel_reach(const Record& record, double counts_per_rev) {
+  const double rows_in_a_turn = kTwoPi / (usual_speeds(record).min * record.step);
+  const double highest =
+      std::min({rows_in_a_turn / 2, (counts_per_rev - 1) / 2, 1.0 * kHighestOrder});
+  return {static_cast<int>(highest)};
+}
+
+LeastSquares settle_orders(Fit& fit, const OrderReach& reach) {
+  for (int round = 0; round < kOrderRounds && reach.highest > 0; ++round) {
+    Errors errors;
+    const Likelihood likelihood = fit.likelihood(&errors);
+    Model model = fit.model();
+    model.terms = with_proposals(fit, errors.weighted, reach);
+    const Regression regression = regression_of(fit, model, likelihood);
+    model.terms = select_terms(regression);
+    // The terms that were only tried come last, so the other sums stand.
+    if (same_orders(model.terms, fit.model().terms))
+      return fit.refine(regression.sums.first(count(model.unknowns())));
+    const double before = score(fit);
+    fit.replace(model);
     fit.refine();
-    fit.tune_noise(16);
-    fit.calm_angles();
-    fit.tune_noise(16);
+    fit.tune_noise(Fit::kFar);
+    fit.smooth_angles();
+    fit.tune_noise(Fit::kFar);
+    if (!(score(fit) < before)) break;
   }
   return fit.refine();
 }

@@ -11,11 +11,12 @@ Phasors::Phasors() {
 Periodic periodic_part(const Record& record, const Model& model) {
   RippleLag lag(model);
   double lagged = 0;
+  double lagged_per_input = 0;
   const Phasors phasor;
   std::vector<Term> errors;
   std::vector<Term> ripples;
   std::ranges::partition_copy(model.terms, std::back_inserter(errors), std::back_inserter(ripples),
-                              &Term::of_sensor);
+                              [](const Term& term) { return term.kind == Term::Kind::sensor; });
   std::vector<Complex> last(ripples.size());
   Periodic periodic(record.rows.size());
   for (int k = 0; k < count(periodic); ++k) {
@@ -32,7 +33,7 @@ Periodic periodic_part(const Record& record, const Model& model) {
         excess += value_at(term, p);
         stretch += term.order * slope_at(term, p);
       }
-      stretch = std::max(stretch, 0.25);  // a wild trial must not divide by 0
+      stretch = std::max(stretch, kLeastStretch);
       out.angle -= excess / stretch;
     }
     out.reading =
@@ -45,12 +46,15 @@ Periodic periodic_part(const Record& record, const Model& model) {
       const Line<Complex> line = swept(last[i], p, term.order * turned);
       last[i] = p;
       if (row.begins) continue;
-      out.ripple.start += value_at(term, line.start);
-      out.ripple.rise += value_at(term, line.rise);
-      out.stiffness += term.order * slope_at(term, line.mean());
+      const bool fixed = term.kind == Term::Kind::ripple;
+      Line<double>& sum = fixed ? out.ripple.fixed : out.ripple.per_input;
+      sum.start += value_at(term, line.start);
+      sum.rise += value_at(term, line.rise);
+      out.stiffness +=
+          term.order * slope_at(term, line.mean()) * (fixed ? 1 : record.rows[k - 1].input);
     }
     lag.enter(record, k);
-    out.ripple = lag(lagged, out.ripple);
+    out.ripple = {lag(lagged, out.ripple.fixed), lag(lagged_per_input, out.ripple.per_input)};
   }
   return periodic;
 }

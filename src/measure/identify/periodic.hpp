@@ -73,10 +73,13 @@ class RippleLag {
   Step<double> step_;
 };
 
+/// Of the reading's slope against the true angle, so that a wild trial does not divide by 0.
+constexpr double kLeastStretch = 0.25;
+
 struct PeriodicRow {
   double angle = 0;      ///< without the sensor's error
   double reading = 0;    ///< likewise
-  Line<double> ripple;   ///< in the step that ends here
+  Ripple ripple;         ///< in the step that ends here
   double stiffness = 0;  ///< its mean derivative by the angle
 };
 using Periodic = std::vector<PeriodicRow>;

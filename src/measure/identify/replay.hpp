@@ -2,21 +2,17 @@
 #pragma once
 
 #include "measure/identify/fit.hpp"
+#include "measure/identify/identify.hpp"
 
 namespace posctl::identification {
 
-/// A value for each row. A speed from an angle is the mean over Record::window rows.
-struct Replay {
-  Vector time;  ///< s from the first row
-  Vector input;
-  Vector measured;
-  Vector modelled;
-  double fit = 0;    ///< 1 - |measured - modelled| / |measured - its mean|
-  double error = 0;  ///< RMS of measured - modelled
-  /// s, or infinite. A model too slow to forget its own errors starts again from the measured
-  /// speed this often, as it does after each gap.
-  double horizon = kInfinity;
-};
+/// A model that fits less than this misses more of the motion than it follows.
+constexpr double kUselessFit = 0.5;
+
+/// Motion::push at each row; empty for a fixed load. It is the filter's mean over each log or, if
+/// the load moves, over each of slices(): too slow to hide what the model gets wrong in a
+/// transient.
+Vector load_pushes(const Fit& fit);
 
 /// The ripple is played at the logged angle. The shaft sticks while friction can hold it.
 Replay replay(const Fit& fit);

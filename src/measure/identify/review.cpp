@@ -1,114 +1,24 @@
-// The second half of review.hpp.
+// The part of review.hpp that finds fault with the logs and the fit.
 #include "measure/identify/review.hpp"
 
+#include <fmt/ranges.h>
+
 #include "core/text.hpp"
-#include "measure/identify/dynamics.hpp"
+#include "measure/identify/repairs.hpp"
+#include "measure/identify/selection.hpp"
+#include "measure/orders/angle_faults.hpp"
+#include "measure/orders/finder.hpp"
 #include "measure/timing.hpp"
 
 namespace posctl::identification {
 namespace {
 
-constexpr double kPoorFit = 0.8;
-constexpr double kLoose = 0.2;       // an interval, over its value, that settles little
-constexpr double kNonlinear = 0.15;  // a change of gain, each way, that one model should not hide
-constexpr double kLeastUncertainty = 1e-3;  // the straight lines of shaft.hpp can cost this much
-constexpr double kMostUncertainty = 0.9;    // a plant file's must be below 1
+/// A loop that is designed for a gain which may be a third lower or higher has lost half its
+/// margin.
+constexpr double kUselessUncertainty = 1.0 / 3;
+constexpr const char* kEveryTick = "Record a row at every tick of the loop";
 
-std::string percent(double share) { return figure(100 * share, 2) + " %"; }
 double relative(const Measured& x) { return x.interval / std::abs(x.value); }
-
-/// The RMS share by which the gain differs among the parts of the record, beyond what noise does.
-double gain_spread(const Model& model, const LeastSquares& sums) {
-  std::vector<int> unknowns{0};  // each part may have its own gain and its own steady torque
-  if (model.has[kFriction] || model.has[kLoad]) unknowns.push_back(1);
-  const LeastSquares::Solution overall = sums.solve();
-  const double variance = overall.squares / sums.observations;
-  double weights = 0;
-  double excess = 0;
-  for (int part = 0; part < LeastSquares::kParts; ++part) {
-    const auto [step, weight] = sums.opinion(part, unknowns, overall);
-    if (weight * std::pow(kLoose / 2 * model[kGain], 2) < variance) continue;  // It cannot tell.
-    weights += weight;
-    excess += weight * step * step - variance;
-  }
-  return excess > 0 ? std::sqrt(excess / weights) / std::abs(model[kGain]) : 0;
-}
-
-/// The share, each way, by which the gain surely differs between small inputs and large ones.
-double gain_bend(const Fit& fit) {
-  Vector sizes;
-  for (const Row& row : fit.record().rows)
-    if (row.direction != 0) sizes.push_back(std::abs(row.input));
-  if (sizes.empty()) return 0;
-  const auto rank = [&](int percentile) {
-    const auto at = sizes.begin() + (count(sizes) - 1) / 100 * percentile;
-    std::ranges::nth_element(sizes, at);
-    return *at;
-  };
-  const double swing = rank(95) - rank(5);
-  Model bent = fit.model();
-  bent.set(kBend, 0);
-  bent.has[kDelay] = bent.has[kLag] = false;  // held: they do not act like a gain
-  const std::vector<Parameter> parameters = bent.parameters();
-  const auto column = std::ranges::find(parameters, kBend) - parameters.begin();
-  const LeastSquares sums = fit.linearise_dynamics(bent);
-  const LeastSquares::Solution solution = sums.solve();
-  Vector pick(parameters.size());
-  pick[column] = 1;
-  const double doubt = LeastSquares::kInterval * sums.scatter({}, solution).deviation(pick);
-  if (doubt * swing > std::abs(bent[kGain])) return 0;  // Two levels of input show no curve.
-  return std::max(0.0, std::abs(solution.step[column]) - doubt) * swing / std::abs(bent[kGain]);
-}
-
-/// The interval of log(response) at this frequency: of the gain's share, and of the phase.
-Complex response_interval(const Estimate& estimate, double frequency) {
-  const Complex centre = estimate.model.response(frequency);
-  const auto ratio = [&](const Model& model) { return model.response(frequency) / centre; };
-  return {estimate.interval([&](const Model& model) { return std::abs(ratio(model)); }),
-          estimate.interval([&](const Model& model) { return std::arg(ratio(model)); })};
-}
-
-void add_uncertainty(const Fit& fit, const LeastSquares& sums, Identification& result) {
-  // The band that matters: from the shaft's corner, or from a turn's frequency if that is higher,
-  // to a decade above, as far as the rows can show it.
-  const Estimate estimate = fit.estimate(sums);
-  const double lowest =
-      std::max({fit.model()[kDamping], result.speeds.min, 10 / fit.record().duration()});
-  const double highest = std::min(10 * lowest, 1 / result.step);
-  const Complex at_highest = response_interval(estimate, highest);
-  const double interval =
-      std::max(response_interval(estimate, std::min(lowest, highest)).real(), at_highest.real());
-  const double spread = 2 * gain_spread(fit.model(), sums);
-  const double bend = gain_bend(fit);
-  result.gain_uncertainty =
-      std::clamp(std::hypot(interval, std::max(spread, bend)), kLeastUncertainty, kMostUncertainty);
-  // A resonance's zeros can stand in for dead time, so with one only the phase counts. However open
-  // the fit leaves it, a dead time that did not show is under a row.
-  const double delay = std::max(result.resonance ? 0 : result.delay.interval,
-                                result.resonance || result.lag ? at_highest.imag() / highest : 0);
-  result.delay_uncertainty =
-      std::clamp(delay, 10 * kLeastUncertainty * result.step, result.delay.value + result.step);
-  if (std::max(spread, bend) > kNonlinear) {
-    result.warnings.push_back(
-        {"nonlinear",
-         fmt::format("the drive is not linear: its gain varies by ±{} {}.",
-                     percent(std::max(spread, bend)),
-                     bend > spread ? "with the size of the input" : "from part to part of the log"),
-         "Record smaller steps about the speed at which it will work, clear of the input's "
-         "limits."});
-  }
-  if (fit.model()[kDamping] * result.step > 1) {
-    result.warnings.push_back(
-        {"slow_log", "the shaft responds within a row, so its lags are only roughly known.",
-         "Record a row at every tick of the loop."});
-  } else if (interval > std::max({kLoose, spread, bend})) {
-    result.warnings.push_back(
-        {"little_excitation",
-         fmt::format("there is too little excitation: the response is known only to ±{}.",
-                     interval < 1 ? percent(interval) : "100 % or worse"),
-         kExcitationRemedy});
-  }
-}
 
 /// Whether a linear loop on the last few readings accounts for the input's every move, at one set
 /// point. The log then shows that loop as well as it shows the drive, and a fit may find either.
@@ -116,27 +26,32 @@ bool is_feedback_alone(const Record& record, const Range& speeds) {
   constexpr int kMemory = 3;
   constexpr int kRows = 20000;
   constexpr double kLeastNews = 0.1;  // an uneven tick leaves a few per cent
-  if (speeds.max > 1.5 * speeds.min) return false;
+  if (speeds.max >= kSpeedsApart * speeds.min) return false;
   LeastSquares sums(2 * kMemory + 1);
-  Vector batch;
   const int stride = 1 + count(record.rows) / kRows;
   for (int k = kMemory + 1; k < count(record.rows); k += stride) {
     const Row* row = &record.rows[k];
+    Vector cells;
     for (int i = 0; i < kMemory; ++i) {
       const double moved = row[-i].reading - row[-i - 1].reading;
-      batch.push_back(record.reads_angle ? moved / (row[-i].time - row[-i - 1].time)
+      cells.push_back(record.reads_angle ? moved / (row[-i].time - row[-i - 1].time)
                                          : row[-i].reading);
-      batch.push_back(row[-i - 1].input);
+      cells.push_back(row[-i - 1].input);
     }
-    batch.insert(batch.end(), {1.0, row[0].input - row[-1].input});
+    cells.insert(cells.end(), {1.0, row[0].input - row[-1].input});
+    sums.add_row(0, cells);
   }
-  sums.add(0, batch);
+  sums.finish();
   return sums.solve().squares < kLeastNews * sums.squares();
 }
 
 /// An input that was logged more slowly than it changes jumps about from row to row, and the shaft
 /// feels a torque of about that size which the log does not show.
-void check_aliasing(const Fit& fit, Identification& result) {
+bool input_jumps_about(const Fit& fit, double noise) {
+  // In the square, a held or smooth input moves at least twice as much in two rows as in one, and
+  // one that is aliased no more.
+  constexpr double kSmooth = 1.5;
+  constexpr double kFelt = 0.2;  // of those jumps, as an unknown torque
   const std::vector<Row>& rows = fit.record().rows;
   double near = 0;
   double far = 0;
@@ -144,38 +59,106 @@ void check_aliasing(const Fit& fit, Identification& result) {
     near += std::pow(rows[k].input - rows[k - 1].input, 2);
     far += std::pow(rows[k].input - rows[k - 2].input, 2);
   }
-  // A held or smooth input moves at least twice as much, in the square, in two rows as in one.
   const Model& model = fit.model();
   const double rate = model.noise_corner * (model.noise_corner + model[kDamping]);
   const double unknown_torque =
-      result.noise * (result.fits_angle ? rate : std::sqrt(rate)) / std::abs(model[kGain]);
-  if (far > 1.5 * near) return;
-  if (unknown_torque < 0.2 * std::sqrt(near / count(rows))) return;
-  result.warnings.push_back(
-      {"aliased_input",
-       "the input seems to change between the rows, so the log misses part of it and the gain may "
-       "come out too low.",
-       "Record a row at every tick of the loop, or the mean of the input until the next row."});
+      noise * (fit.record().reads_angle ? rate : std::sqrt(rate)) / std::abs(model[kGain]);
+  return far <= kSmooth * near && unknown_torque >= kFelt * std::sqrt(near / count(rows));
 }
 
-void check_fit(const Fit& fit, Identification& result) {
-  // What noise alone would leave: an angle's is in both ends of a window.
-  const double window = fit.record().window * result.step;
-  const double noise = result.fits_angle ? result.noise * std::sqrt(2.0) / window : result.noise;
-  if (result.replay.fit < kPoorFit && result.replay.error > 1.5 * noise) {
+/// The rows by which the shaft surely moves before the logged input tells it to: the dead time
+/// would be that far below 0 if it could.
+double rows_early(const Fit& fit, const LeastSquares& sums) {
+  const std::vector<Parameter> parameters = fit.model().parameters();
+  const auto column = std::ranges::find(parameters, kDelay) - parameters.begin();
+  const LeastSquares::Solution solution = sums.solve();
+  Vector pick(sums.unknowns());
+  pick[column] = 1;
+  const double interval = LeastSquares::kInterval * sums.scatter({}, solution).deviation(pick);
+  return -(fit.model()[kDelay] + solution.step[column] + interval) / fit.record().step;
+}
+
+/// A change that comes between two rows is first seen in the later one, so the shaft seems early by
+/// up to a row. More than that has another cause.
+void check_input_timing(const Fit& fit, const LeastSquares& sums, Identification& result) {
+  const double early = rows_early(fit, sums);
+  if (early > 1) {
+    result.useless = true;
+    result.warnings.push_back(
+        {"late_input", "the shaft moves before the logged input does.",
+         "Record the input before any filter, and in the row of the tick that made it."});
+    return;
+  }
+  if (!(early > 0) && !input_jumps_about(fit, result.noise)) return;
+  result.warnings.push_back(
+      {"aliased_input",
+       "the input seems to change between the rows, so the log misses part of it. The gain may be "
+       "off by more than its interval, and the dead time too short.",
+       fmt::format("{}, or the mean of the input until the next row.", kEveryTick)});
+}
+
+void check_fit(Identification& result) {
+  if (result.replay.poor) {
     result.warnings.push_back(
         {"poor_fit",
          fmt::format("the fit is poor, at {}: much of the motion does not follow from the input.",
                      percent(result.replay.fit)),
-         "Look at the page (--html). Record again with a steady load, larger steps, and speeds at "
-         "which the shaft does not stick."});
+         "Look at the page (--html), and check that each row's input and angle are from one tick. "
+         "Record again with larger steps, and speeds at which the shaft does not stick."});
   }
   if (result.acceleration.value < 0) {
     result.warnings.push_back(
         {"negative_gain", "a larger input makes the speed fall.",
-         std::string("If the sensor counts backwards, turn its sign in the firmware and record "
-                     "again. If not, the fit has found the feedback and not the drive. ") +
+         std::string("The sensor may count backwards: see docs/other-firmware.md before you turn "
+                     "its sign. If not, the fit has found the feedback and not the drive. ") +
              kExcitationRemedy});
+  }
+}
+
+void name_wild_inputs(const Log& log, Identification& result) {
+  constexpr int kNamed = 3;
+  const std::vector<std::size_t> wild = wild_inputs(log);
+  if (wild.empty()) return;
+  std::vector<std::string> named;
+  for (const std::size_t k : std::span(wild).first(std::min(kNamed, count(wild))))
+    named.push_back(fmt::format("{} at {} s", figure(log.input[k]), figure(log.time[k], 7)));
+  if (count(wild) > kNamed) named.push_back(fmt::format("and {} more", count(wild) - kNamed));
+  result.warnings.push_back(
+      {"wild_input",
+       fmt::format("{} of {} dropped, as the input is far beyond that of every other: {}.",
+                   count(wild) == 1 ? "one row" : fmt::format("{} rows", wild.size()),
+                   log.file + (count(wild) == 1 ? " is" : " are"), fmt::join(named, ", ")),
+       "Check the line that carries the log for lost bytes."});
+}
+
+void check_held_speed(const Record& record, Identification& result) {
+  const auto read = std::ranges::count(record.rows, false, &Row::unread);
+  if (record.reads_angle || read == count(record.rows)) return;
+  result.warnings.push_back(
+      {"held_speed",
+       fmt::format("the speed is refreshed only every {} rows, so only those are fitted. If it is "
+                   "a mean over that time, half of that time is counted as dead time.",
+                   figure(count(record.rows) / static_cast<double>(read), 2)),
+       "Record the angle instead."});
+}
+
+void check_counts(const Log& log, Identification& result) {
+  constexpr int kLargest = 4;
+  if (!log.counts_per_rev || result.travel) return;
+  std::vector<MeasuredOrder> largest = result.ripple;
+  std::ranges::sort(largest, std::greater(), [](const auto& one) { return one.amplitude.value; });
+  largest.resize(std::min(kLargest, count(largest)));
+  const auto [low, high] = std::ranges::minmax(log.angle.empty() ? Vector{0} : log.angle);
+  std::vector<orders::FoundOrder> found;
+  found.reserve(largest.size());
+  for (const MeasuredOrder& one : largest)
+    found.push_back({one.order, orders::kLeastSlip * kTwoPi / (high - low)});
+  if (const auto counts = orders::counts_for_whole_orders(found, *log.counts_per_rev)) {
+    result.warnings.push_back(
+        {"counts_per_rev",
+         fmt::format("the largest orders are not whole, but would be with {} counts in a turn.",
+                     *counts),
+         fmt::format("Check --counts-per-rev, which is {}.", *log.counts_per_rev)});
   }
 }
 
@@ -209,12 +192,11 @@ void check_filtered_speed(const Log& log, Identification& result) {
        "Fit the angle instead, with --speed none, or record the speed before its filter."});
 }
 
-void check_timing(const Log& log, Identification& result) {
-  if (!result.fits_angle || !time_disagreement(log, 0, log.rows())) return;
-  result.warnings.push_back(
-      {"angle_off_time",
-       "the angle and the time disagree, which can show as orders that are not there.",
-       "Record the time at which the angle is read, or give the loop's --rate with --time none."});
+/// By enough that a ripple of a few per cent of the input would show beside the cogging.
+bool loads_differ(const Identification& result) {
+  constexpr double kApart = 0.1;  // of the largest input
+  return !result.loads.empty() && 2 * result.load.value_or(Measured{}).interval >
+                                      kApart * std::max(-result.inputs.min, result.inputs.max);
 }
 
 void list_unsettled(const Fit& fit, Identification& result) {
@@ -246,22 +228,47 @@ void list_unsettled(const Fit& fit, Identification& result) {
     add("ripple", "There is no angle, so this is the model alone.", "Record the angle too.");
   } else if (result.highest_order == 0) {
     add("ripple", "The log has too few turns, or too few rows in a turn, to show a ripple.",
-        "Record three turns or more, at a speed with many rows in each.");
+        "Record three turns or more, or sweeps between the stops, with many rows in each.");
+  } else if (result.travel) {
+    add("travel",
+        "The shaft only sweeps to and fro, so the ripple is known within that travel alone. Orders "
+        "cannot be told apart there, nor the sensor's error from the ripple.",
+        "If the shaft can turn freely, record whole turns. For the sensor's error, use "
+        "--reference.");
   } else if (!result.separates) {
     add("sensor_error",
         "At one speed the sensor's error and the ripple cannot be told apart: the ripple given "
         "here holds both, and is right at this speed only.",
         "Record at a second speed, three or more times as high or as low.");
   }
+  if (result.highest_order > 0 && !loads_differ(result)) {
+    add("per_input",
+        "The logs have one load, so the ripple holds at that load only. Part of it may grow with "
+        "the input.",
+        "Record again under a load near the largest in service, and name both logs.");
+  }
 }
 
 }  // namespace
 
+std::string percent(double share) { return figure(100 * share, 2) + " %"; }
+
+void check_timing(const Log& log, std::vector<Finding>& warnings) {
+  if (!time_disagreement(log, 0, log.rows())) return;
+  warnings.push_back(
+      {"angle_off_time",
+       "the angle and the time disagree, which can show as orders that are not there.",
+       "Record the time at which the angle is read, or give the loop's --rate with --time none."});
+}
+
 void review(std::span<const Log> logs, const Fit& fit, const LeastSquares& sums,
             Identification& result) {
-  check_fit(fit, result);
+  check_fit(result);
   add_uncertainty(fit, sums, result);
-  check_aliasing(fit, result);
+  check_input_timing(fit, sums, result);
+  result.useless |=
+      result.replay.poor && (result.replay.fit < kUselessFit || result.acceleration.value < 0 ||
+                             result.gain_uncertainty > kUselessUncertainty);
   if (!result.warnings.empty() && is_feedback_alone(fit.record(), result.speeds)) {
     // That is the cause of the other faults, and their remedies would mislead.
     result.gain_uncertainty = kMostUncertainty;
@@ -270,8 +277,19 @@ void review(std::span<const Log> logs, const Fit& fit, const LeastSquares& sums,
                         "set point. The fit is poor, and may describe the loop and not the drive.",
                         kExcitationRemedy}};
   }
+  result.useless |= result.gain_uncertainty == kMostUncertainty;
+  for (const Log& log : logs) name_wild_inputs(log, result);
+  check_held_speed(fit.record(), result);
   check_filtered_speed(logs.front(), result);
-  check_timing(logs.front(), result);
+  if (result.fits_angle) check_timing(logs.front(), result.warnings);
+  check_counts(logs.front(), result);
+  if (!logs.front().set_point.empty() && !result.loop) {
+    result.warnings.push_back(
+        {"unknown_loop",
+         "no PI on the set point and the speed explains the input, so your loop is not measured.",
+         fmt::format("Check the set point's column and unit. {}, with any compensation off.",
+                     kEveryTick)});
+  }
   list_unsettled(fit, result);
 }
 

@@ -59,9 +59,23 @@ struct Step {
   }
 };
 
+/// The product's own straight line.
+template <class T>
+Line<T> operator*(Line<double> a, Line<T> b) {
+  const T rise = a.rise * b.mean() + a.mean() * b.rise;
+  return {a.mean() * b.mean() + a.rise * b.rise / 12. - 0.5 * rise, rise};
+}
+
+/// The accelerations that follow from the angle, in one step.
+struct Ripple {
+  Line<double> fixed;
+  Line<double> per_input;
+};
+
 struct Motion {
   double angle = 0;
   double speed = 0;  ///< of the rigid shaft
+  double push = 0;   ///< the acceleration by a load that is not fixed
   Complex mode;
 };
 
@@ -105,22 +119,25 @@ class Shaft {
   double per_second() const { return per_h_; }
 
   /// a, in this step.
-  Line<double> acceleration(Line<double> ripple, int direction) const {
+  Line<double> acceleration(const Ripple& ripple, int direction) const {
+    const Line<double> driven =
+        input_ * Line<double>{value_[kGain] + ripple.per_input.start, ripple.per_input.rise};
     const double bent = value_[kBend] * input_.mean() * std::abs(input_.mean());
-    return {value_[kGain] * input_.start + ripple.start + bent - value_[kLoad] -
-                value_[kFriction] * direction,
-            value_[kGain] * input_.rise + ripple.rise};
+    return {
+        driven.start + ripple.fixed.start + bent - value_[kLoad] - value_[kFriction] * direction,
+        driven.rise + ripple.fixed.rise};
   }
 
   /// At a row that begins a stretch: an angle and a rigid speed of 0, and a mode that has settled.
   /// Returns what a true sensor reads.
   double start(Motion& motion, Line<double> a) const {
-    motion = {0, 0, resonates_ ? -a.mean() / pole_ : 0};
+    motion = {0, 0, motion.push, resonates_ ? -(a.mean() + motion.push) / pole_ : 0};
     return reads_angle_ ? 0 : speed(motion);
   }
 
   /// Takes the step, and returns what a true sensor then reads.
   [[gnu::always_inline]] double advance(Motion& motion, Line<double> a) const {
+    a.start += motion.push;
     if (resonates_) return advance_with_mode(motion, a);
     advance_rigid(motion, a);
     return reads_angle_ ? motion.angle : motion.speed;
