@@ -122,14 +122,16 @@ bool tells_nothing(const OrderChange& one) {
 
 OrderTable table_of(const SpeedSpectrum& speed, std::size_t most_rows) {
   OrderTable table;
-  table.heading = fmt::format("{} ({} rad/s)", speed.name(), figure(speed.mean_speed));
+  table.heading = fmt::format("{} ({} rad/s)", rpm(speed.mean_speed), figure(speed.mean_speed));
   const bool bound = speed.deviation_at_most > speed.deviation;
-  table.summary = {
-      speed.sweeps
-          ? extent(speed) +
-                ". So little travel cannot tell orders apart; -o plots the ripple against angle."
-          : fmt::format("{}. The log can show orders up to {}.", extent(speed),
-                        speed.highest_order)};
+  if (speed.sweeps) {
+    table.summary = {
+        extent(speed) + ".",
+        "So little travel cannot tell orders apart: `-o` plots the ripple against angle."};
+  } else {
+    table.summary = {
+        fmt::format("{}. The log can show orders up to {}.", extent(speed), speed.highest_order)};
+  }
   if (speed.deviation > 0) {
     table.summary.push_back(fmt::format(
         "The ripple {} {} rad/s RMS, {} % of the speed.", bound ? "that shows is" : "is",

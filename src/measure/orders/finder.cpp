@@ -257,7 +257,13 @@ std::vector<Component> OrderFinder::separate_fractional(double false_alarm, cons
     peak.order = periodogram_.summit(place);
     if (by_time) peak.order_in_time = by_time->summit(place);
     std::optional<Sine> sine = explain(peak);
-    if (!sine) {
+    const auto same = std::ranges::find_if(found, [&](const Component& one) {
+      return sine && std::abs(one.order - sine->order) * turns < kMainLobe;
+    });
+    // Two sines and a whole order within one main lobe could take any sizes that cancel.
+    const bool crowded =
+        same != found.end() && std::abs(same->order - std::round(same->order)) * turns < kMainLobe;
+    if (!sine || crowded) {
       refused.push_back(place);
       continue;
     }
@@ -268,9 +274,6 @@ std::vector<Component> OrderFinder::separate_fractional(double false_alarm, cons
     turn_transform_ = real_fft(turn_);
     periodogram_ = Periodogram(rest_, fold_, highest_order_);
     by_time.reset();
-    const auto same = std::ranges::find_if(found, [&](const Component& one) {
-      return std::abs(one.order - sine->order) * turns < kMainLobe;
-    });
     if (same != found.end()) {
       same->leftover = std::hypot(same->leftover, std::abs(sine->value));
       continue;

@@ -20,7 +20,8 @@ constexpr double kLowest = 1.5;  // below it lies what the trend has left
 
 // The ratio of a power to the mean of n others passes r with the chance (1 + r / n)^-n.
 double Noise::threshold(double chance) const {
-  if (samples < 0.1) return kInfinity;
+  constexpr double kTooFew = 0.1;  // samples; the threshold would overflow
+  if (samples < kTooFew) return kInfinity;
   return std::sqrt(power * samples * (std::pow(chance, -1 / samples) - 1));
 }
 
@@ -62,7 +63,8 @@ Noise Periodogram::mean_between(double low, double high) const {
 // Noise often rises or falls steeply at low orders. Equal reach on both sides follows that; a wider
 // one has more samples. The larger of the two is safe either way.
 Noise Periodogram::noise_at(double order) const {
-  constexpr double kLeastSamples = 6;
+  constexpr double kLeastSamples = 6;  // they know the power to 40 %
+  constexpr double kWidening = 1.5;
   const double centre = order * per_order_;
   const double lowest = std::min(kLowest * per_cycle_, per_order_ / 2);
   const double reach = std::clamp(2 * per_order_, kReach * per_cycle_, 4 * kReach * per_cycle_);
@@ -71,16 +73,17 @@ Noise Periodogram::noise_at(double order) const {
   Noise wide = near;
   for (double far = std::max(even, 1.0);
        wide.samples < kLeastSamples && far < static_cast<double>(size());) {
-    far *= 1.5;
+    far *= kWidening;
     wide = mean_between(std::max(lowest, centre - far), centre + far);
   }
   return {std::max(near.power, wide.power), wide.samples};
 }
 
 Noise Periodogram::noise_beside(std::size_t bin) const {
-  constexpr double kMedianEfficiency = 0.48;  // ln(2)^2, for an exponential distribution
+  constexpr double kMedianReach = 1.5 * kReach;  // wider, since a median wastes samples
+  constexpr double kMedianEfficiency = 0.48;     // ln(2)^2, for an exponential distribution
   const double reach =
-      std::min(1.5 * kReach * per_cycle_, static_cast<double>(bin) - kLowest * per_cycle_);
+      std::min(kMedianReach * per_cycle_, static_cast<double>(bin) - kLowest * per_cycle_);
   Vector powers;
   for (auto away = static_cast<std::size_t>(kMainLobe * per_cycle_) + 1;
        static_cast<double>(away) <= reach; ++away) {

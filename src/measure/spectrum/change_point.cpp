@@ -39,10 +39,11 @@ class BlockSeries {
   /// The blocks from `first` to before `end` against the others: an analysis of variance. Noise
   /// passes `log_ratio` with the chance exp(-log_ratio freedom / 2).
   Contrast contrast(int first, int end) const {
+    constexpr double kArithmetic = 1e-12;  // of the squares: what subtracting them leaves unsure
     const double in = end - first, out = count(sums_) - 1 - in;
     const double inside = std::norm((sums_[end] - sums_[first]) / in);
     const double outside = std::norm((sums_.back() - sums_[end] + sums_[first]) / out);
-    const double within = std::max(squares_ - in * inside - out * outside, 1e-12 * squares_);
+    const double within = std::max(squares_ - in * inside - out * outside, kArithmetic * squares_);
     const double between =
         std::pow(std::sqrt(inside) - std::sqrt(outside), 2) * in * out / (in + out);
     return {std::sqrt(inside), std::sqrt(outside), within > 0 ? std::log1p(between / within) : 0};

@@ -51,19 +51,26 @@ std::pair<std::size_t, double> changes_of(std::span<const double> angle) {
 
 /// Half the steps in a turn is itself out: a sine there has no phase.
 int highest_order_of(double step) {
+  constexpr double kStepError = 0.01;  // in orders; the step is a measured mean
   return static_cast<int>(
-      std::min<double>(std::ceil(kPi / step - 0.01) - 1, limits::kHarmonicOrder));
+      std::min<double>(std::ceil(kPi / step - kStepError) - 1, limits::kHarmonicOrder));
 }
 
 }  // namespace
 
 double find_quantum(std::span<const double> values, std::span<const double> time) {
+  constexpr double kEvenRows = 0.02;     // of a step: rows that differ less are evenly spaced
+  constexpr double kArithmetic = 1e-14;  // of a value: the rounding of doubles
+  constexpr double kNearZero = 0.25;     // of a quantum
+  constexpr double kGathered = 0.6;      // the mean cosine: 1 on the multiples, 0 if spread evenly
+  constexpr double kCommon = 0.1;        // of the rows
+  constexpr double kTiny = 0.01;         // RMS, of a quantum
   Vector sizes;
   for (std::size_t i = 2; i < std::min(values.size(), kSampleRows); ++i) {
     const bool even = time.empty() || std::abs(time[i] - 2 * time[i - 1] + time[i - 2]) <
-                                          (time[i] - time[i - 1]) / 50;
+                                          kEvenRows * (time[i] - time[i - 1]);
     const double size = std::abs(values[i] - 2 * values[i - 1] + values[i - 2]);
-    if (even && size > 1e-14 * std::abs(values[i])) sizes.push_back(size);
+    if (even && size > kArithmetic * std::abs(values[i])) sizes.push_back(size);
   }
   // The largest candidate near whose multiples they gather. Printing leaves errors on them.
   for (const double share : {0.999, 0.99, 0.9, 0.7, 0.5, 0.3, 0.2, 0.1, 0.05, 0.02}) {
@@ -71,13 +78,15 @@ double find_quantum(std::span<const double> values, std::span<const double> time
     double large = 0, gathering = 0, small_squares = 0;
     for (const double size : sizes) {
       const double times = size / quantum;
-      large += times > 0.25 ? 1 : 0;
-      gathering += times > 0.25 ? std::cos(kTwoPi * times) : 0;
-      small_squares += times > 0.25 ? 0 : times * times;
+      large += times > kNearZero ? 1 : 0;
+      gathering += times > kNearZero ? std::cos(kTwoPi * times) : 0;
+      small_squares += times > kNearZero ? 0 : times * times;
     }
     // Rare leaps, as from a late row, are a rounding only if all else is tiny beside them.
     const auto all = static_cast<double>(sizes.size());
-    if (gathering > 0.6 * large && (large > all / 10 || small_squares < 1e-4 * all)) return quantum;
+    if (gathering > kGathered * large &&
+        (large > kCommon * all || small_squares < kTiny * kTiny * all))
+      return quantum;
   }
   return 0;
 }
