@@ -20,7 +20,7 @@ targets=("${@:2}")
 out=build-fuzz
 # -O0 keeps the build short. For a long run, -O1 pays.
 # anticog gets the map of an AVR, whose end is soon reached.
-checked=(-O0 -gline-tables-only -DANTICOG_MAP_BYTES=344 -ffunction-sections -fdata-sections
+checked=(-O0 -gline-tables-only -DANTICOG_MAP_BYTES=340 -ffunction-sections -fdata-sections
   '-fsanitize=address,undefined,float-cast-overflow,fuzzer-no-link' -fno-sanitize-recover=all)
 flags=(-std=c++20 "${checked[@]}" -I. -Isrc -isystem /usr/include/eigen3 -D_GLIBCXX_ASSERTIONS)
 

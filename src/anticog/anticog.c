@@ -26,7 +26,14 @@
 enum { ANTICOG_FASTEST_FILTER = 4, ANTICOG_DEFAULT_FILTER = 2 };
 enum { ANTICOG_NO_ROW, ANTICOG_RAW, ANTICOG_CORRECTED };
 
-static int32_t anticog_clamp(int32_t x, int32_t limit) {
+/* GCC for the AVR takes more flash if it inlines these. */
+#if defined(__GNUC__) && defined(__AVR__)
+#define ANTICOG_CALLED __attribute__((noinline))
+#else
+#define ANTICOG_CALLED
+#endif
+
+ANTICOG_CALLED static int32_t anticog_clamp(int32_t x, int32_t limit) {
   if (x > limit) return limit;
   return (x < -limit) ? -limit : x;
 }
@@ -78,7 +85,7 @@ static bool anticog_plays(const anticog* a) {
 }
 
 /* The table of the sensor's error comes last. Returns its look-up. */
-static int32_t anticog_error_at(const anticog* a, uint32_t phase) {
+ANTICOG_CALLED static int32_t anticog_error_at(const anticog* a, uint32_t phase) {
   const uint16_t size = anticog_u16(&a->map[ANTICOG_MAP_ERROR_SIZE]);
   return (size == 0u) ? 0 : anticog_look_up(&a->map[a->map_length - size - 1u], size, phase);
 }
@@ -93,42 +100,44 @@ int32_t anticog_angle_error(const anticog* a, uint32_t count) {
 }
 
 /* A table's look-up at `ahead`, plus the lag times its slope from `before`. Less than 2^21. */
-static int32_t anticog_with_slope(const anticog* a, const volatile uint8_t* table, uint16_t size,
+static int32_t anticog_with_slope(const volatile uint8_t* table, uint16_t size, uint16_t slope_gain,
                                   uint32_t ahead, uint32_t before) {
   const int32_t value = anticog_look_up(table, size, ahead);
   const int32_t rise = value - anticog_look_up(table, size, before);
-  return value + anticog_scale(rise * 16, anticog_u16(&a->map[ANTICOG_MAP_SLOPE_GAIN]));
+  return value + anticog_scale(rise * 16, slope_gain);
 }
 
-/* The phase that the shaft covers in the u16 of microseconds at this offset in the map. */
-static uint32_t anticog_covered(const anticog* a, uint8_t offset) {
-  return (uint32_t)anticog_scale(a->speed, anticog_u16(&a->map[offset])) << 10;
+/* The phase that the shaft covers in this time. */
+static uint32_t anticog_covered(int32_t speed, uint16_t micros) {
+  return (uint32_t)anticog_scale(4 * speed, micros) << 8;
 }
 
-static int32_t anticog_compensation(const anticog* a, uint32_t phase, int16_t demand) {
-  const int32_t headroom = anticog_coarse(&a->map[ANTICOG_MAP_FADE_END]) - anticog_abs(a->speed);
+static int32_t anticog_compensation(const volatile uint8_t* map, int32_t speed, uint32_t phase,
+                                    int16_t demand) {
+  const int32_t headroom = anticog_coarse(&map[ANTICOG_MAP_FADE_END]) - anticog_abs(speed);
   if (headroom <= 0) return 0;
-  const uint32_t ahead = phase + anticog_covered(a, ANTICOG_MAP_LEAD);
-  const uint32_t before = ahead - anticog_covered(a, ANTICOG_MAP_SLOPE_TIME);
-  const volatile uint8_t* table = &a->map[ANTICOG_MAP_TABLES];
+  const uint32_t ahead = phase + anticog_covered(speed, anticog_u16(&map[ANTICOG_MAP_LEAD]));
+  const uint32_t before = ahead - anticog_covered(speed, anticog_u16(&map[ANTICOG_MAP_SLOPE_TIME]));
+  const volatile uint8_t* table = &map[ANTICOG_MAP_TABLES];
+  const uint16_t slope_gain = anticog_u16(&map[ANTICOG_MAP_SLOPE_GAIN]);
   int32_t sum = 0;
 
-  uint16_t size = anticog_u16(&a->map[ANTICOG_MAP_RIPPLE_SIZE]);
+  uint16_t size = anticog_u16(&map[ANTICOG_MAP_RIPPLE_SIZE]);
   if (size != 0u) {
-    sum = anticog_scale(2 * anticog_with_slope(a, table, size, ahead, before),
-                        anticog_u16(&a->map[ANTICOG_MAP_RIPPLE_GAIN]));
+    sum = anticog_scale(2 * anticog_with_slope(table, size, slope_gain, ahead, before),
+                        anticog_u16(&map[ANTICOG_MAP_RIPPLE_GAIN]));
     table = &table[size + 1u];
   }
-  size = anticog_u16(&a->map[ANTICOG_MAP_PER_INPUT_SIZE]);
+  size = anticog_u16(&map[ANTICOG_MAP_PER_INPUT_SIZE]);
   if (size != 0u) {
     const uint32_t gain =
-        (uint32_t)(uint16_t)anticog_abs(demand) * anticog_u16(&a->map[ANTICOG_MAP_PER_INPUT_GAIN]);
-    const int32_t part = anticog_scale(anticog_with_slope(a, table, size, ahead, before),
+        (uint32_t)(uint16_t)anticog_abs(demand) * anticog_u16(&map[ANTICOG_MAP_PER_INPUT_GAIN]);
+    const int32_t part = anticog_scale(anticog_with_slope(table, size, slope_gain, ahead, before),
                                        (uint16_t)((gain << 1) >> 16));
     sum += (demand < 0) ? -part : part;
   }
   const uint32_t weight =
-      anticog_product((uint32_t)headroom, anticog_u16(&a->map[ANTICOG_MAP_FADE_SLOPE]));
+      anticog_product((uint32_t)headroom, anticog_u16(&map[ANTICOG_MAP_FADE_SLOPE]));
   return (weight > UINT16_MAX) ? sum : anticog_scale(sum, (uint16_t)weight);
 }
 
@@ -140,7 +149,7 @@ static void anticog_filter_speed(anticog* a, int32_t moved, uint32_t elapsed, ui
   const uint16_t time_constant = (uint16_t)(0x4000u >> filter);
   while (elapsed >= time_constant) { /* A long tick counts as a shorter one at the same speed. */
     elapsed >>= 1;
-    moved = anticog_scale(moved, 0x8000u);
+    moved = anticog_shift(moved, 1);
   }
   const int32_t lost = anticog_scale(a->speed, (uint16_t)((unsigned)elapsed << (2u + filter)));
   const int32_t gained = anticog_signed((uint32_t)moved << filter);
@@ -165,7 +174,7 @@ static void anticog_end(anticog* a, uint8_t outcome) {
 }
 
 /* Takes a stop or a plan from the line. Returns whether it was accepted. */
-static bool anticog_obey(anticog* a) {
+ANTICOG_CALLED static bool anticog_obey(anticog* a) {
   const volatile uint8_t* const plan = &a->message[ANTICOG_AT_BODY];
   if ((a->message[0] & 0x0Fu) == ANTICOG_STOP) {
     anticog_end(a, ANTICOG_STOPPED);
@@ -249,7 +258,7 @@ static void anticog_integrate(anticog* a, int32_t moved, uint32_t elapsed) {
 }
 
 /* The output for one row. */
-static int16_t anticog_regulate(anticog* a) {
+ANTICOG_CALLED static int16_t anticog_regulate(anticog* a) {
   int32_t output = anticog_i16(&a->plan[ANTICOG_PLAN_BIAS]);
   int32_t error = -a->speed;
   if (a->state == ANTICOG_DRIVING) {
@@ -293,8 +302,10 @@ static void anticog_report(anticog* a, int16_t output) {
   }
 }
 
-static int16_t anticog_play(const anticog* a, uint32_t phase, int16_t demand, int32_t limit) {
-  const int32_t added = anticog_plays(a) ? anticog_compensation(a, phase, demand) : 0;
+ANTICOG_CALLED static int16_t anticog_play(const anticog* a, uint32_t phase, int16_t demand,
+                                           int32_t limit) {
+  const int32_t added =
+      anticog_plays(a) ? anticog_compensation(a->map, a->speed, phase, demand) : 0;
   return (int16_t)anticog_clamp(demand + added, limit);
 }
 
@@ -338,7 +349,7 @@ static int16_t anticog_tune(anticog* a, uint32_t phase, int16_t demand) {
 
 int16_t anticog_step(anticog* a, uint32_t count, uint32_t micros, int16_t demand) {
   const uint32_t phase = anticog_phase(count, a->count_angle, a->count_fraction);
-  const uint32_t elapsed = micros - a->micros;
+  const uint32_t elapsed = (a->tracking != 0u) ? (micros - a->micros) : 0u;
   /* The shorter way round, from the low 24 bits of the position. */
   int32_t moved = (int32_t)(((phase >> 8) - a->position + 0x800000u) & 0xFFFFFFu) - 0x800000;
   a->position += (uint32_t)moved;

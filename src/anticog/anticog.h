@@ -28,6 +28,10 @@ extern "C" {
 #ifndef ANTICOG_MAP_BYTES
 #ifdef __AVR__
 #define ANTICOG_MAP_BYTES 340
+#elif defined(ARDUINO_ARCH_ESP32) || defined(ARDUINO_ARCH_RP2040)
+#define ANTICOG_MAP_BYTES 4000 /* for 4 KB of EEPROM */
+#elif defined(ARDUINO)
+#define ANTICOG_MAP_BYTES 1000 /* for 1 KB */
 #else
 #define ANTICOG_MAP_BYTES 4080
 #endif

@@ -9,10 +9,17 @@ static inline int32_t anticog_signed(uint32_t a) {
   return (a <= (uint32_t)INT32_MAX) ? (int32_t)a : (-(int32_t)~a - 1);
 }
 
+/* a / 2^bits, rounded down. Likewise, it is only the shift. */
+static inline int32_t anticog_shift(int32_t a, uint8_t bits) {
+  return (a < 0) ? ~(~a >> bits) : (a >> bits);
+}
+
 /* a b / 2^16, rounded down, for a of either sign. */
 static inline int32_t anticog_scale(int32_t a, uint16_t b) {
-  const uint32_t excess = (a < 0) ? ((uint32_t)b << 16) : 0u;
-  return anticog_signed(anticog_product((uint32_t)a, b) - excess);
+  const int16_t high = (int16_t)anticog_shift(a, 16);
+  const uint16_t low = anticog_half((uint16_t)a);
+  const uint16_t factor = anticog_half(b);
+  return ((int32_t)high * factor) + (int32_t)(((uint32_t)low * factor) >> 16);
 }
 
 /* Interpolates in a table of size + 1 entries, the last of which repeats the first. An entry is
