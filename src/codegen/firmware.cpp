@@ -32,6 +32,9 @@ std::vector<GeneratedFile> firmware_files() {
   for (const char* name : kSources) copy(name);
   for (const std::string name : {"simplefoc.h", "sensor.h", "port.h", "store.h"})
     files.push_back({"anticog_" + name, fill(form(name), parts)});
+  files.push_back(
+      {"anticog_alignment.h",
+       fill_template("arduino_alignment.h.in", {.name = "anticog", .input_hash = ""}, parts)});
   for (const char* name : {"library.properties", "library.json", "CMakeLists.txt"})
     files.push_back({name, fill(form(name), parts)});
   parts["banner"] = banner_with("Save it under another name before you edit it.");
