@@ -99,7 +99,8 @@ std::string compact(std::string_view text) {
     const char c = ascii[i];
     const bool after_letter = i > 0 && is_letter(ascii[i - 1]);
     if (after_letter && ascii.compare(i, 2, "-1") == 0) {
-      result.insert(factor, "/");
+      // "1000min-1" is 1000/min.
+      result.insert(result.find_first_not_of("0123456789", factor), "/");
       ++i;
     } else if (c == ' ' || c == '*' || c == '(' || c == ')' ||
                (after_letter && (c == '-' || c == '.') && !is_digit(ascii[i + 1]))) {
@@ -136,16 +137,43 @@ std::optional<Unit> simple(std::string_view text, Table table) {
   return row->unit;
 }
 
+Unit divided(const Unit& a, const Unit& b) {
+  return {a.decade - b.decade, a.times * b.over, a.over * b.times, a.scale / b.scale};
+}
+
+/// What stands on one side of a slash: a unit of a table, or whatever a function finds.
+std::optional<Unit> side(std::string_view text, Table table) { return simple(text, table); }
+std::optional<Unit> side(std::string_view text, std::optional<Unit> (*find)(std::string_view)) {
+  return find(text);
+}
+
+/// The same, perhaps after a whole number, as in "V/100rpm".
+template <class Units>
+std::optional<Unit> counted(std::string_view text, const Units& units) {
+  if (const auto unit = side(text, units)) return unit;
+  const std::size_t digits = std::min(text.find_first_not_of("0123456789"), text.size());
+  const double number = read_double(std::string(text.substr(0, digits))).value_or(0);
+  std::optional<Unit> unit = side(text.substr(digits), units);
+  if (!unit || number == 0) return std::nullopt;
+  unit->times *= number;
+  return unit;
+}
+
 /// A unit of `above`, a slash, and a unit of `below`. Either may hold a slash of its own, so
 /// "V/rad/s" is volts per rad/s, as datasheets mean it.
-std::optional<Unit> quotient(std::string_view text, Table above, Table below) {
+template <class Above, class Below>
+std::optional<Unit> quotient(std::string_view text, const Above& above, const Below& below) {
   for (auto at = text.find('/'); at != std::string_view::npos; at = text.find('/', at + 1)) {
-    const auto a = simple(text.substr(0, at), above);
-    const auto b = simple(text.substr(at + 1), below);
-    if (!a || !b) continue;
-    return Unit{a->decade - b->decade, a->times * b->over, a->over * b->times, a->scale / b->scale};
+    const auto a = side(text.substr(0, at), above);
+    const auto b = counted(text.substr(at + 1), below);
+    if (a && b) return divided(*a, *b);
   }
   return std::nullopt;
+}
+
+std::optional<Unit> speed_unit(std::string_view text) {
+  const std::optional<Unit> listed = simple(text, kSpeed);
+  return listed ? listed : quotient(text, kAngle, kTime);
 }
 
 /// A unit of `first` followed by one of `coherent`, whose units are all 1 in SI.
@@ -171,7 +199,7 @@ std::optional<Unit> find_unit(std::string_view text, Dimension dimension) {
     case Dimension::number:
       break;
     case Dimension::speed:
-      return simple(unit, kSpeed);
+      return speed_unit(unit);
     case Dimension::angle:
       return simple(unit, kAngle);
     case Dimension::time:
@@ -195,11 +223,12 @@ std::optional<Unit> find_unit(std::string_view text, Dimension dimension) {
     case Dimension::torque_constant:
       return quotient(unit, kTorque, kCurrent);
     case Dimension::back_emf_constant:
-      return either(quotient(unit, kVoltage, kSpeed), product(unit, kVoltage, kSecondsPerRadian));
+      return either(quotient(unit, kVoltage, speed_unit),
+                    product(unit, kVoltage, kSecondsPerRadian));
     case Dimension::speed_constant:
-      return either(simple(unit, kKv), quotient(unit, kSpeed, kVoltage));
+      return either(simple(unit, kKv), quotient(unit, speed_unit, kVoltage));
     case Dimension::damping:
-      return either(quotient(unit, kTorque, kSpeed), product(unit, kTorque, kSecondsPerRadian));
+      return either(quotient(unit, kTorque, speed_unit), product(unit, kTorque, kSecondsPerRadian));
   }
   return std::nullopt;
 }

@@ -46,6 +46,16 @@ TEST_CASE("the spellings of datasheets") {
   CHECK(holds(refusal("4.7×10 kg m2", inertia), "not one of its units"));
 }
 
+TEST_CASE("a quotient of known units reads, with a number in it too") {
+  CHECK(si("15 arcsec/s", speed) == doctest::Approx(15 * kPi / 180 / 3600).scale(0));
+  CHECK(si("90 deg/min", speed) == doctest::Approx(kPi / 120).scale(0));
+  CHECK(si("3 rev/10s", speed) == doctest::Approx(18 * kRpm));
+  CHECK(si("4 V/1000min⁻¹", back_emf_constant) == si("4 V/krpm", back_emf_constant));
+  CHECK(si("4 V/100rpm", back_emf_constant) == doctest::Approx(0.04 / kRpm));
+  CHECK(si("2 V/(100 deg/min)", back_emf_constant) == doctest::Approx(0.02 * 60 * 180 / kPi));
+  CHECK(!refusal("1 rev/0s", speed).empty());
+}
+
 TEST_CASE("every spelling of a speed gives the same double") {
   for (const std::string text :
        {"1500rpm", "1500 RPM", "1.5krpm", "1500 r/min", "1500 1/min", "1500/min", "1500 min^-1",
