@@ -5,9 +5,14 @@
 #include <fcntl.h>
 #include <io.h>
 #include <sys/stat.h>
+#else
+#include <unistd.h>
 #endif
 
+#include <array>
+#include <atomic>
 #include <cerrno>
+#include <csignal>
 #include <filesystem>
 #include <memory>
 #include <random>
@@ -74,6 +79,10 @@ std::FILE* create_new(const std::string& path) {
       _open(path.c_str(), _O_WRONLY | _O_CREAT | _O_EXCL | _O_BINARY, _S_IREAD | _S_IWRITE);
   return file < 0 ? nullptr : _fdopen(file, "wb");
 }
+
+/// Windows cannot remove a file that is open, so an interrupt leaves it.
+void remove_on_interrupt(const std::string& /*path*/) {}
+void keep_on_interrupt(const std::string& /*path*/) {}
 #else
 /// Such a name stands for an open descriptor, even when a regular file is behind it.
 bool names_a_stream(const std::string& path) {
@@ -83,6 +92,35 @@ bool names_a_stream(const std::string& path) {
 
 /// Fails with EEXIST if the file is there.
 std::FILE* create_new(const std::string& path) { return std::fopen(path.c_str(), "wbx"); }
+
+/// The paths of the temporary files that are open. No command writes more at once.
+std::array<std::atomic<const char*>, 8> open_temporaries;
+
+extern "C" void remove_temporaries_and_die(int signal) {
+  for (const std::atomic<const char*>& slot : open_temporaries) {
+    if (const char* path = slot.load()) unlink(path);
+  }
+  std::signal(signal, SIG_DFL);
+  std::raise(signal);
+}
+
+/// `path` stays as it is until keep_on_interrupt(). A signal that is ignored or handled stays so.
+void remove_on_interrupt(const std::string& path) {
+  for (std::atomic<const char*>& slot : open_temporaries) {
+    if (const char* free = nullptr; slot.compare_exchange_strong(free, path.c_str())) break;
+  }
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGPIPE}) {
+    struct sigaction action {};
+    if (sigaction(signal, nullptr, &action) == 0 && action.sa_handler == SIG_DFL)
+      std::signal(signal, remove_temporaries_and_die);
+  }
+}
+
+void keep_on_interrupt(const std::string& path) {
+  for (std::atomic<const char*>& slot : open_temporaries) {
+    if (slot.load() == path.c_str()) slot = nullptr;
+  }
+}
 #endif
 
 }  // namespace
@@ -153,11 +191,13 @@ void AtomicFile::open_temporary() {
     stream_ = create_new(temporary_);
     if (stream_ == nullptr && errno != EEXIST) fail(errno);
   }
+  remove_on_interrupt(temporary_);
 }
 
 AtomicFile::~AtomicFile() {
   if (stream_ != nullptr && stream_ != stdout) std::fclose(stream_);
   if (!temporary_.empty()) std::remove(temporary_.c_str());
+  keep_on_interrupt(temporary_);
 }
 
 void AtomicFile::write(std::string_view text) {
@@ -173,6 +213,7 @@ void AtomicFile::commit() {
   std::error_code error;
   if (!temporary_.empty()) fs::rename(path_of(temporary_), path_of(target_), error);
   if (error) fail(errno_of(error));
+  keep_on_interrupt(temporary_);
   temporary_.clear();
 }
 
