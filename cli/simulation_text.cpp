@@ -12,19 +12,25 @@ std::string or_dash(const std::optional<double>& value, int digits = 4) {
   return value ? figure(*value, digits) : "-";
 }
 
+std::string decibels(const std::optional<double>& db) {
+  return db ? fmt::format("{:.1f} dB", *db) : "";
+}
+
+/// The start of a run's row: the speed, the controller and the outcome.
+Row run_cells(const Comparison& comparison, const RunResult& run) {
+  return {run.contender == Contender::off ? rpm(comparison.speed) : "", name(run.contender),
+          verdict(run.faulted && run.steady ? "backed off" : name(run.outcome),
+                  run.outcome == Outcome::ok && !run.faulted)};
+}
+
 std::string ripple_table(const std::vector<Comparison>& comparisons) {
   std::vector<Row> rows{{"speed", "controller", "outcome", "ripple RMS", "peak-peak", "reduction",
                          "vs feedback", "settles in", "input"}};
   bool any_feedback = false;
-  const auto decibels = [](const std::optional<double>& db) {
-    return db ? fmt::format("{:.1f} dB", *db) : "";
-  };
   for (const Comparison& comparison : comparisons) {
     for (const RunResult& run : comparison.runs) {
       const bool off = run.contender == Contender::off;
-      rows.push_back({off ? rpm(comparison.speed) : "", name(run.contender),
-                      verdict(run.faulted && run.steady ? "backed off" : name(run.outcome),
-                              run.outcome == Outcome::ok && !run.faulted)});
+      rows.push_back(run_cells(comparison, run));
       if (!run.steady) continue;
       const SteadyFigures& s = *run.steady;
       any_feedback = any_feedback || s.reduction_vs_feedback_db;
@@ -42,6 +48,23 @@ std::string ripple_table(const std::vector<Comparison>& comparisons) {
     if (!any_feedback && count(row) > kFeedbackColumn) row.erase(row.begin() + kFeedbackColumn);
   }
   return table(rows, any_feedback ? "rllrrrrrl" : "rllrrrrl");
+}
+
+std::string moves_table(const std::vector<Comparison>& comparisons) {
+  std::vector<Row> rows{{"speed", "controller", "outcome", "ripple RMS", "reduction",
+                         "position error RMS", "input RMS"}};
+  for (const Comparison& comparison : comparisons) {
+    for (const RunResult& run : comparison.runs) {
+      rows.push_back(run_cells(comparison, run));
+      if (!run.steady) continue;
+      const MoveFigures moves = run.steady->moves.value_or(MoveFigures{});
+      rows.back().insert(
+          rows.back().end(),
+          {figure(run.steady->ripple_rms), decibels(run.steady->reduction_db),
+           figure(moves.position_error_rms * 180 / kPi, 3) + " deg", figure(moves.input_rms)});
+    }
+  }
+  return table(rows, "rllrrrr");
 }
 
 std::string events_table(const std::vector<Comparison>& comparisons) {
@@ -112,11 +135,18 @@ std::string simulation_text(const Controller& controller, Precision precision,
     total += count(comparison.checks);
     failed += static_cast<int>(std::ranges::count(comparison.checks, false, &Check::passed));
   }
+  const RunResult& off = comparisons.front().off();
+  const bool moves = off.steady && off.steady->moves;
+  const char* when = moves ? "during the last quarter of the moves"
+                     : comparisons.front().position().transients.empty()
+                         ? "between the samples too"
+                         : "in the steady run after the last event";
   return fmt::format(
-      "{}, simulated in {}; ripple in rad/s, between the samples too\n\n{}{}{}\n{}{}: {} of {} "
+      "{}, simulated in {}; ripple in rad/s, {}\n\n{}{}{}\n{}{}: {} of {} "
       "checks {}\n",
-      title(controller.spec), c_type(precision), ripple_table(comparisons),
-      events_table(comparisons), checks_table(comparisons),
+      title(controller.spec), c_type(precision), when,
+      moves ? moves_table(comparisons) : ripple_table(comparisons), events_table(comparisons),
+      checks_table(comparisons),
       winners(comparisons) + "Sensor: " + sensor_summary(controller.spec, comparisons) + ".\n",
       verdict(failed == 0 ? "PASS" : "FAIL", failed == 0), failed == 0 ? total : failed, total,
       failed == 0 ? "met" : "missed");

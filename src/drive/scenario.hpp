@@ -12,6 +12,7 @@ struct Event {
     speed,   ///< the set point, of either sign
     load,    ///< opposes forward motion; N m if the ripple is a torque, else in units of the input
     ripple,  ///< the factor on the spec's disturbance
+    lost_counts,  ///< that the encoder has lost since the start
   };
   What what = What::speed;
   double at = 0;    ///< s, not negative
@@ -25,6 +26,16 @@ enum class Start {
   rest,    ///< standing still, nothing learned, with the set point at `speed`
 };
 
+/// Moves to and fro between two angles. Each ramps up to the scenario's speed, if there is room,
+/// and down again. The first starts at angle 0.
+struct Moves {
+  double from = 0;   ///< rad
+  double to = 0;     ///< rad; another
+  double ramp = 0;   ///< s from rest to the speed; positive
+  double pause = 0;  ///< s after each move
+  int count = 40;
+};
+
 struct Scenario {
   std::string name;
   std::string description;
@@ -34,6 +45,7 @@ struct Scenario {
   double ripple = 1;           ///< until an event moves it
   double ripple_per_load = 0;  ///< the ripple's factor is ripple + ripple_per_load * load
   std::vector<Event> events;   ///< by time; two on one quantity do not overlap
+  std::optional<Moves> moves;  ///< in place of events, from rest, for an add-on
 
   double noise = 0;        ///< RMS of white noise on the measured speed, rad/s
   std::uint64_t seed = 1;  ///< of the noise, the jitter and the sensor's error
@@ -47,9 +59,12 @@ struct Scenario {
   std::optional<SpeedLoop> speed_loop;  ///< the true one
   double pause_length = 0;              ///< s for which the user's loop does not run
   double pause_every = 0;               ///< s
+  double wild_counts = 0;               ///< by which one reading of the encoder is off
+  double wild_every = 0;                ///< s
 
   std::optional<double> friction;  ///< in place of the spec's
   std::optional<Range> actuator;   ///< the true limits, in place of the spec's
+  double dead_zone = 0;            ///< the drive takes this off the size of its input
   std::optional<Plant> plant;      ///< the true plant, in place of the spec's
   double gain = 1;                 ///< a positive factor on the true plant's input
   double extra_delay = 0;          ///< s, added to the true plant's dead time; of either sign

@@ -37,6 +37,50 @@ Key changes_key(std::optional<T>& value, const T& declared, KeyOf key_of) {
   return key;
 }
 
+constexpr Bounds kCounts{-1e9, 1e9};
+
+void check_encoder(const Field& field, const Spec* spec) {
+  if (spec == nullptr || spec->has_encoder()) return;
+  field.fail(
+      fmt::format("it needs an encoder, and the sensor is of the kind {}", spec->sensor.name()),
+      "remove it");
+}
+
+Key moves_key(Moves& moves) {
+  using enum Dimension;
+  constexpr int kFewest = 4;  // the last quarter is measured
+  constexpr int kMost = 100'000;
+  return object_key(
+      "moves",
+      {quantity_key("from", moves.from, angle, bounds::kPhase, "One end of the moves."),
+       quantity_key("to", moves.to, angle, bounds::kPhase, "The other.").required(),
+       quantity_key("ramp", moves.ramp, time, {1e-6, bounds::kDuration.max},
+                    "From rest to `speed`.")
+           .required(),
+       quantity_key("pause", moves.pause, time, bounds::kDuration, "At rest, after each move."),
+       integer_key("count", moves.count, kFewest, kMost, "How many moves there are.")},
+      "Moves to and fro, from rest, in place of a steady run. The last quarter of them is "
+      "measured.");
+}
+
+void check_moves(const Field& field, const Scenario& s, const Moves& moves, const Spec* spec) {
+  if (moves.from == moves.to)
+    field.fail("from and to are the same angle", "give two different angles");
+  if (!s.events.empty())
+    field.fail("moves cannot be combined with events", "put the events in another scenario");
+  if (spec == nullptr) return;
+  if (spec->method.by_angle()) {
+    field.fail(fmt::format("the method {} runs in one direction only", spec->method.name),
+               "use the method \"harmonic\"");
+  }
+  const Range moved{std::min({0.0, moves.from, moves.to}), std::max({0.0, moves.from, moves.to})};
+  if (spec->travel && (moved.min < spec->travel->min || moved.max > spec->travel->max)) {
+    field.fail(fmt::format("the moves span {:g} to {:g} rad, and the stops are at {:g} and {:g}",
+                           moved.min, moved.max, spec->travel->min, spec->travel->max),
+               "keep them within the plant file's travel; they start at angle 0");
+  }
+}
+
 Keys firmware_keys(Scenario& s, const Spec* spec) {
   const auto loop_key = [](SpeedLoop& loop) {
     return object_key("speed_loop", none_required(speed_loop_keys(loop)),
@@ -61,7 +105,16 @@ Keys firmware_keys(Scenario& s, const Spec* spec) {
                                    {1e-6, bounds::kDuration.max}, "From one to the next.")
                           .required()},
                      "Your loop stops now and then, and its output stays as it was.")
-              .then(needs_loop)};
+              .then(needs_loop),
+          object_key("wild_readings",
+                     {quantity_key("counts", s.wild_counts, Dimension::number, kCounts,
+                                   "By which each is off.")
+                          .required(),
+                      quantity_key("every", s.wild_every, Dimension::time,
+                                   {1e-6, bounds::kDuration.max}, "From one to the next.")
+                          .required()},
+                     "Now and then, one reading of the encoder is wrong.")
+              .then([spec](const Field& field) { check_encoder(field, spec); })};
 }
 
 Key event_key(Event& event, const Spec* spec) {
@@ -75,7 +128,10 @@ Key event_key(Event& event, const Spec* spec) {
       moves(load,
             load_key("load", event.value, disturbance_of(spec), bounds::kAnySign, "The new load")),
       moves(ripple, quantity_key("ripple", event.value, Dimension::fraction, bounds::kAnySign,
-                                 "The new factor on the disturbance."))};
+                                 "The new factor on the disturbance.")),
+      moves(lost_counts, quantity_key("lost_counts", event.value, Dimension::number, kCounts,
+                                      "All that the encoder has lost since the start."))
+          .then([spec](const Field& field) { check_encoder(field, spec); })};
   return object_key("",
                     Keys{quantity_key("at", event.at, Dimension::time, bounds::kDuration,
                                       "When the move starts.")
@@ -89,10 +145,11 @@ Key event_key(Event& event, const Spec* spec) {
             names, [&](std::string_view name) { return field.optional(name).has_value(); });
         if (given == 1) return;
         field.fail(fmt::format("the event moves {} quantities", given),
-                   "give each event one of speed, load and ripple");
+                   "give each event one of speed, load, ripple and lost_counts");
       })
       .rules(
-          R"({"oneOf": [{"required": ["speed"]}, {"required": ["load"]}, {"required": ["ripple"]}]})");
+          R"({"oneOf": [{"required": ["speed"]}, {"required": ["load"]}, {"required": ["ripple"]},
+                        {"required": ["lost_counts"]}]})");
 }
 
 /// Puts the events of this list in order of time.
@@ -144,7 +201,11 @@ Keys story_keys(Scenario& s, const Spec* spec) {
           "events", s.events, limits::kEvents,
           [spec](Event& event) { return event_key(event, spec); },
           "Changes over time, in any order. Two on one quantity must not overlap.")
-          .then([&s](const Field& field) { order_events(field, s.events); })};
+          .then([&s](const Field& field) { order_events(field, s.events); }),
+      optional_key(s.moves, moves_key).then([&s, spec](const Field& field) {
+        if (s.moves) check_moves(field, s, *s.moves, spec);
+        s.start = Start::rest;
+      })};
 }
 
 Keys sensor_keys(Scenario& s) {
@@ -183,6 +244,13 @@ Keys true_drive_keys(Scenario& s, const Spec* spec) {
                              range, plant,
                              "The true limits of the input, in place of the plant file's.");
                        }),
+          quantity_key("dead_zone", s.dead_zone, kUnitVaries, bounds::kNotNegative,
+                       "The drive takes this off the size of its input, as an inverter's dead time "
+                       "does. In the input's units.")
+              .read_by([&s, plant](const Field& field) {
+                s.dead_zone = read_plant_input(field, plant());
+                if (s.dead_zone < 0) field.fail(field.shown() + " is negative", "give its size");
+              }),
           quantity_key("gain", s.gain, Dimension::number, {1e-6, 1e6},
                        "A factor on the true plant's input."),
           quantity_key("extra_delay", s.extra_delay, Dimension::time,

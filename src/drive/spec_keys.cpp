@@ -151,7 +151,12 @@ void check_sensor(const Field& sensor, const Spec& spec) {
         fmt::format(
             "with this error the measured speed could be off by {:.3g} %, and the limit is 50 %",
             100 * slope),
-        "check the error's unit: a bare number is in rad");
+        error.accuracy > 0 && spec.has_encoder()
+            ? fmt::format("the accuracy is taken to reach order {:g}: if the error is at lower "
+                          "orders, as an off-axis magnet's 1 and 2, list them in "
+                          "sensor.error_orders. Also check its unit: a bare number is in rad",
+                          std::ranges::max(spec.error_orders()))
+            : "check the error's unit: a bare number is in rad");
   }
 }
 

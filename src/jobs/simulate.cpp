@@ -14,6 +14,7 @@
 #include "output/batch_file.hpp"
 #include "output/csv.hpp"
 #include "output/junit.hpp"
+#include "sim/no_gain.hpp"
 #include "text/file.hpp"
 #include "text/outputs.hpp"
 #include "text/path.hpp"
@@ -27,8 +28,14 @@ Scenario base_scenario(const SimulateJob& job, const Spec& spec) {
   using enum Event::What;
   if (!has_ripple(spec))
     job.warn("the plant file has no \"disturbance\", so there is no ripple to remove.");
-  if (spec.travel && !ripple_ends_at_stops(spec)) job.warn(stops_caveat(*spec.travel) + ".");
   Scenario result = job.scenario.empty() ? Scenario{} : load_scenario(job.scenario, &spec);
+  if (spec.travel && !result.moves && !ripple_ends_at_stops(spec))
+    job.warn(stops_caveat(*spec.travel) + ". A scenario with \"moves\" does.");
+  if (result.moves && (job.step_to || job.ramp_to || job.switch_on)) {
+    throw input_error("--scenario",
+                      "a scenario of moves cannot also have a step, a ramp or a switch-on",
+                      "Run them one at a time.");
+  }
   if (job.step_to) result.events = {{speed, 0, 0, *job.step_to}};
   if (job.ramp_to) result.events = {{speed, 0, job.ramp_time, *job.ramp_to}};
   if (job.switch_on) {
@@ -105,6 +112,7 @@ std::vector<Comparison> simulate(const SimulateJob& job, const Controller& contr
   if (!job.files.csv.empty()) write_file(job.files.csv, simulation_csv(spec.name, results));
   if (!job.files.junit.empty()) write_file(job.files.junit, simulation_junit(spec.name, results));
   warn_of_unchecked(job, spec, results);
+  if (const auto warning = no_gain_warning(Drive(spec), results)) job.warn(*warning);
   return results;
 }
 
@@ -116,7 +124,8 @@ void write_log(const SimulateJob& job, const Controller& controller, const std::
   }
   check_outputs({{"--log", path}}, {job.controller, job.scenario});
   Scenario scenario = base_scenario(job, controller.spec);
-  if (!scenario.events.empty()) job.warn("a log leaves out the scenario's events.");
+  if (!scenario.events.empty() || scenario.moves)
+    job.warn("a log leaves out the scenario's events and moves.");
   if (!job.speeds.empty()) scenario.speed = job.speeds[0];
   AtomicFile file(path);
   record_log(controller, scenario, recording, job.options.run.precision,

@@ -18,6 +18,9 @@ Json run_json(const RunResult& run) {
     json["mean_error"] = steady->mean_error;
     json["input_min"] = steady->input.min;
     json["input_max"] = steady->input.max;
+    if (const std::optional<MoveFigures>& moves = steady->moves)
+      json["moves"] = {{"position_error_rms", moves->position_error_rms},
+                       {"input_rms", moves->input_rms}};
     json["orders"] = Json::array();
     for (const auto& [order, amplitude] : steady->orders)
       json["orders"].push_back({{"order", whole_or_real(order)}, {"amplitude", amplitude}});

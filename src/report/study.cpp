@@ -138,14 +138,17 @@ const Station& Study::focus() const {
   });
 }
 
-std::string Study::sensor() const {
-  std::vector<Comparison> judged;
+std::vector<Comparison> Study::judged() const {
+  std::vector<Comparison> results;
   for (const Station& station : stations) {
     const std::optional<RunResult>& ours = station.run(Contender::position);
-    if (station.judged && ours) judged.push_back({station.speed, {{}, *ours}, {}, calibration});
+    if (station.judged && ours)
+      results.push_back({station.speed, {{}, *ours}, station.checks, calibration});
   }
-  return sensor_summary(spec, judged);
+  return results;
 }
+
+std::string Study::sensor() const { return sensor_summary(spec, judged()); }
 
 std::vector<Check> Study::checks() const {
   std::vector<Check> all;

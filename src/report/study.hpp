@@ -34,6 +34,8 @@ struct Study {
   Range speeds() const { return {stations.front().speed, stations.back().speed}; }
   /// One line on the sensor.
   std::string sensor() const;
+  /// The judged speeds, with the run of `position` and the checks.
+  std::vector<Comparison> judged() const;
   /// The checks of the verdict, by rising speed.
   std::vector<Check> checks() const;
 

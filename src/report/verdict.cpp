@@ -4,6 +4,7 @@
 #include "core/text.hpp"
 #include "drive/steady_ripple.hpp"
 #include "report/sections.hpp"
+#include "sim/no_gain.hpp"
 
 namespace posctl::report {
 namespace {
@@ -58,6 +59,8 @@ std::string caveats(const Study& study) {
                               "the plant file's `load` of {}.",
                               figure(spec.load)));
   }
+  if (const auto warning = no_gain_warning(study.drive, study.judged()))
+    text += paragraph("Note that " + *warning);
   if (spec.requirements.empty()) {
     text += paragraph(
         "The plant file has no `requirements`: the loop only has to settle, and do no worse than "

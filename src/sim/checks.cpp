@@ -111,8 +111,9 @@ void check_requirement(Checklist& list, const Requirement& limits,
                limits.max_ripple_peak_to_peak);
   list.at_most("max_mean_error", " rad/s", known(std::abs(figures.mean_error)),
                limits.max_mean_error);
-  list.at_most("max_settling_periods", " periods", known(figures.settling_periods),
-               limits.max_settling_periods);
+  list.at_most("max_settling_periods", " periods",
+               figures.moves ? std::nullopt : known(figures.settling_periods),
+               limits.max_settling_periods, "moves have no such figure");
 }
 
 }  // namespace
@@ -123,7 +124,8 @@ std::vector<Check> check(const Controller& controller, const Drive& drive, const
   const Spec& spec = controller.spec;
   const RunResult& position = comparison.position();
   const double speed = std::abs(comparison.speed);
-  if (position.steady && position.steady->reduction_db) list.reduction("no_worse_than_off", 0.0);
+  if (position.steady && position.steady->reduction_db)
+    list.reduction("no_worse_than_off", scenario.moves ? kHarmlessDb : 0.0);
 
   if (position.steady && comparison.find(Contender::feedback) != nullptr)
     list.harmless("no_worse_than_feedback", position);

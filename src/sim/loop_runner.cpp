@@ -54,6 +54,8 @@ void LoopRunner::pass_edge(int direction) {
 
 void LoopRunner::command(double input) {
   commanded_ = input = std::clamp(input + excitation_, rig_.actuator.min, rig_.actuator.max);
+  if (const double zone = rig_.scenario.dead_zone; zone > 0)
+    input -= std::clamp(input, -zone, zone);
   if (rig_.delay > 0) {
     delayed_.emplace_back(time_ + rig_.delay, input);
   } else {

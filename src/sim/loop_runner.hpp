@@ -15,6 +15,9 @@ class LoopRunner {
   /// The set point, load and ripple factor from now on.
   void set(double reference, double load, double ripple);
 
+  /// All that the encoder has lost, from now on.
+  void lose_counts(double counts) { regulator_->sensor().lost_counts = counts; }
+
   /// Added to the regulator's output from now on.
   void excite(double input) { excitation_ = input; }
 

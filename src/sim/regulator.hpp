@@ -41,6 +41,7 @@ class Regulator {
   virtual std::optional<Loop> loop(const ZeroPoleGain& plant, double delay, double speed) const = 0;
 
   const SpeedSensor& sensor() const { return sensor_; }
+  SpeedSensor& sensor() { return sensor_; }
 
   bool wants_edges = false;   ///< at each sample angle
   double tick = 0;            ///< s, on average; 0 for no clock

@@ -22,7 +22,7 @@ inline constexpr std::array kBaselines{Contender::time, Contender::pi, Contender
 enum class Outcome { ok, unstable, stalled, not_settled };
 inline constexpr std::array kOutcomeNames{"ok", "unstable", "stalled", "not_settled"};
 
-inline constexpr std::array kEventNames{"speed", "load", "ripple"};
+inline constexpr std::array kEventNames{"speed", "load", "ripple", "lost_counts"};
 
 inline const char* name(Contender value) { return kContenderNames[static_cast<int>(value)]; }
 inline const char* name(Outcome value) { return kOutcomeNames[static_cast<int>(value)]; }
@@ -33,7 +33,13 @@ struct OrderAmplitude {
   double amplitude = 0;
 };
 
-/// Over the last periods of a run.
+/// During the last moves of a scenario that has them.
+struct MoveFigures {
+  double position_error_rms = 0;  ///< rad, against the same moves without ripple
+  double input_rms = 0;
+};
+
+/// Over the last periods of a run, or its last moves.
 struct SteadyFigures {
   double ripple_rms = 0;  ///< about the mean, between the samples too
   double ripple_peak_to_peak = 0;
@@ -48,6 +54,7 @@ struct SteadyFigures {
   std::optional<double> reduction_db;  ///< against `off`, if that is ok and has ripple
   /// Against the controller's own feedback alone, if it has one.
   std::optional<double> reduction_vs_feedback_db;
+  std::optional<MoveFigures> moves;
 };
 
 /// Whether a baseline leaves clearly less ripple: by 5 % or more.

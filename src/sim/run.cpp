@@ -4,6 +4,7 @@
 #include "core/error.hpp"
 #include "core/text.hpp"
 #include "sim/loop_runner.hpp"
+#include "sim/moves.hpp"
 #include "sim/transient.hpp"
 
 namespace posctl {
@@ -98,6 +99,7 @@ class Run {
 
   void follow(double time) {
     reference_ = timeline_.value(speed, time);
+    runner_.lose_counts(timeline_.value(lost_counts, time));
     runner_.set(reference_, timeline_.value(load, time), timeline_.value(ripple, time));
   }
 
@@ -230,6 +232,7 @@ class Run {
 }  // namespace
 
 RunResult run(const Rig& rig, Contender contender, const RunOptions& options) {
+  if (rig.scenario.moves) return run_moves(rig, *rig.scenario.moves, contender, options);
   return Run(rig, contender, options).finish();
 }
 

@@ -104,7 +104,8 @@ class EncoderReader final : public SensorReader {
   std::optional<double> at_tick(const Shaft& shaft, double dt, Random& random) override {
     const double whole_periods = static_cast<double>(shaft.periods) * counts_per_period_;
     const double base = std::floor(whole_periods);
-    double rest = whole_periods - base + shaft.angle / encoder_.count_angle() + start_phase_;
+    double rest =
+        whole_periods - base + shaft.angle / encoder_.count_angle() + start_phase_ + miscount;
     if (encoder_.noise > 0) rest += encoder_.noise * random.normal();
     const auto count = static_cast<std::int64_t>(base + std::floor(rest));
     const std::int64_t wrapped = count % encoder_.wraps_at;
@@ -150,7 +151,15 @@ SpeedSensor::SpeedSensor(const Spec& truth, const Scenario& scenario, double spe
                          truth.sensor.kind)),
       noise_(scenario.noise),
       random_(scenario.seed),
-      last_(speed) {}
+      last_(speed),
+      wild_counts_(scenario.wild_counts),
+      wild_every_(scenario.wild_every),
+      next_wild_(wild_counts_ == 0 ? kInfinity : wild_every_) {}
+
+double SpeedSensor::wild_reading(double time) {
+  next_wild_ = time + wild_every_;
+  return wild_counts_;
+}
 
 double SpeedSensor::noisy(const std::optional<double>& speed) {
   if (speed) last_ = noise_ > 0 ? *speed + noise_ * random_.normal() : *speed;

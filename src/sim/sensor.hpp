@@ -22,6 +22,7 @@ class SensorReader {
   /// At the last tick, for a sensor that counts: its counter, and the angle since the first tick.
   std::uint32_t counter = 0;
   double travel = 0;
+  double miscount = 0;  ///< counts that it adds to its next reading
 };
 
 class SpeedSensor {
@@ -34,6 +35,7 @@ class SpeedSensor {
   /// On a clock. An edge_timing sensor then gives the mean speed over the tick, with as much
   /// jitter as its timer has.
   double at_tick(const Shaft& shaft, double dt) {
+    reader_->miscount = (shaft.time >= next_wild_ ? wild_reading(shaft.time) : 0) - lost_counts;
     return noisy(reader_->at_tick(error_.seen(shaft), dt, random_));
   }
 
@@ -42,7 +44,10 @@ class SpeedSensor {
   double last() const { return last_; }
   const AngleError& error() const { return error_; }
 
+  double lost_counts = 0;
+
  private:
+  double wild_reading(double time);
   double noisy(const std::optional<double>& speed);
 
   AngleError error_;
@@ -50,6 +55,9 @@ class SpeedSensor {
   double noise_;
   Random random_;
   double last_;
+  double wild_counts_;
+  double wild_every_;
+  double next_wild_;
 };
 
 }  // namespace posctl

@@ -6,7 +6,7 @@ namespace posctl {
 
 Timeline::Timeline(const Scenario& scenario, double first_speed, double first_load)
     : events_(scenario.events),
-      first_{first_speed, first_load, scenario.ripple},
+      first_{first_speed, first_load, scenario.ripple, 0},
       speeds_{std::abs(first_speed), std::abs(first_speed)},
       reverses_(first_speed < 0) {
   for (const Event& event : events_) {

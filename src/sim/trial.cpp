@@ -8,6 +8,7 @@
 #include "core/text.hpp"
 #include "sim/calibration.hpp"
 #include "sim/checks.hpp"
+#include "sim/no_gain.hpp"
 
 namespace posctl {
 
@@ -149,6 +150,8 @@ Trial try_through_range(const Controller& controller, const Drive& drive, const 
     trial.warnings.push_back(fmt::format("posctl simulate will fail at {}, with {}.",
                                          rpm(missing->speed), missing->missed));
   }
+  if (const auto warning = no_gain_warning(drive, trial.results))
+    trial.warnings.push_back(*warning);
   if (!skipped.empty()) {
     trial.warnings.push_back(
         fmt::format("{} was not simulated, as a period there takes too many samples. Run posctl "

@@ -48,7 +48,7 @@ TEST_CASE("a scenario that breaks a rule is refused") {
       [](const std::string& text) { parse_scenario(text); },
       {{R"({"speed": "0 rpm"})", "speed", "rest"},
        {R"({"event": []})", "event", "mean \"events\""},
-       {R"({"events": [{"at": 1}]})", "events[0]", "one of speed, load and ripple"},
+       {R"({"events": [{"at": 1}]})", "events[0]", "one of speed, load, ripple and lost_counts"},
        {R"({"events": [{"at": 1, "load": 1, "speed": 1}]})", "events[0]", "moves 2"},
        {R"({"events": [{"at": -1, "load": 1}]})", "events[0].at", "at least 0"},
        {R"({"events": [{"at": 2, "load": 0}, {"at": 1, "over": 2, "load": 1}]})", "events[0]",
