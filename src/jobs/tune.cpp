@@ -174,6 +174,9 @@ class TuneRun {
     if (made_.failure || !tuning.drive) return;
     Measurements measured;
     measured.drive = tuning.drive;
+    // The board held its output through each row, so the log lacks nothing of the ticks within it.
+    measured.drive->step = tuning.setup.tick;
+    measured.fixed_zero = true;
     PlantText plant = earlier_spec_ ? updated_plant_text(measured, earlier_text_, *earlier_spec_)
                                     : new_plant_text(measured, tuning.logs.back());
     if (!earlier_spec_) {

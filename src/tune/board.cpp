@@ -8,8 +8,11 @@
 namespace posctl::tune {
 namespace {
 
-/// s. An Arduino's boot loader takes up to 2 s, and SimpleFOC then aligns its sensor for up to 6.
-constexpr double kStartTime = 10;
+/// A board may reset when its port opens, and then take seconds to start and to align its sensor.
+/// The greetings have pauses between them, as a boot loader may stay for as long as bytes arrive.
+constexpr double kGreetTime = 0.3;  ///< s
+constexpr double kStartPause = 2.2;
+constexpr int kStartPauses = 4;
 constexpr double kAnswerTime = 3;    ///< s of asking, after which a board is lost
 constexpr double kSaveTime = 15;     ///< s: 4 KB of EEPROM, at 3.3 ms a byte
 constexpr double kRenewEvery = 0.1;  ///< s: six may be lost before the board gives up
@@ -68,7 +71,11 @@ Board::Board(Line& line, int baud, std::function<bool()> interrupted)
 }
 
 void Board::connect() {
-  const std::optional<Bytes> reply = try_asking(ANTICOG_GREET, {}, kStartTime);
+  std::optional<Bytes> reply = try_asking(ANTICOG_GREET, {}, kGreetTime);
+  for (int i = 0; !reply && i < kStartPauses; ++i) {
+    pause(kStartPause);
+    reply = try_asking(ANTICOG_GREET, {}, kGreetTime);
+  }
   if (!reply) explain_silence();
   const Bytes& r = *reply;
   if (r[0] >> 4 != ANTICOG_VERSION || r.size() != ANTICOG_BOARD_END) {
@@ -92,7 +99,7 @@ void Board::connect() {
 }
 
 void Board::explain_silence() {
-  constexpr double kPatience = 0.3;    // s at each other rate
+  
   constexpr double kMostlyText = 0.9;  // of random bytes, 0.38 are text
   const int bytes = heard_bytes_;
   if (bytes > 0 && heard_text_ >= kMostlyText * bytes) {
@@ -101,7 +108,7 @@ void Board::explain_silence() {
                      "anticog_transmit() gives.");
   }
   for (const int other : kUsualBauds) {
-    if (other == baud_ || !line_.set_baud(other) || !try_asking(ANTICOG_GREET, {}, kPatience))
+    if (other == baud_ || !line_.set_baud(other) || !try_asking(ANTICOG_GREET, {}, kGreetTime))
       continue;
     throw infeasible("wrong_baud", "--baud",
                      fmt::format("the board answers at {} baud, not at {}", other, baud_),
@@ -113,7 +120,7 @@ void Board::explain_silence() {
                      "Give the rate that the firmware uses.");
   }
   throw infeasible("silent_board", "",
-                   fmt::format("the board sent nothing in {}", seconds(kStartTime)),
+                   fmt::format("the board sent nothing in {}", seconds(kStartPauses * (kStartPause + kGreetTime))),
                    "Check that this is its port, that it has power, and that its firmware has "
                    "anticog in it (`posctl firmware`).");
 }
@@ -167,6 +174,10 @@ std::optional<Bytes> Board::listen(double patience) {
     }
   }
   return reply;
+}
+
+void Board::pause(double seconds) {
+  for (const double end = line_.now() + seconds; line_.now() < end;) listen(end - line_.now());
 }
 
 void Board::add_report(const Bytes& report) {
@@ -281,7 +292,7 @@ void Board::stop() {
   for (const double end = line_.now() + kAnswerTime;
        ask(ANTICOG_STOP)[ANTICOG_REPLY_STATE] != ANTICOG_IDLE;) {
     if (line_.now() > end) throw board_lost("the board does not stop");
-    for (const double next = line_.now() + kPause; line_.now() < next;) listen(next - line_.now());
+    pause(kPause);
   }
 }
 

@@ -103,6 +103,7 @@ class Board {
   Bytes ask(anticog_kind kind, const Bytes& body = {});
   /// Takes in what arrives within this time, and returns the reply to the last command if it does.
   std::optional<Bytes> listen(double patience);
+  void pause(double seconds);
   void add_report(const Bytes& report);
   Bytes encoded(const Plan& plan) const;
 

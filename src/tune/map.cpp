@@ -107,9 +107,9 @@ constexpr double kErrorUnit = 256 * 0x1p-11 * kAngleUnit;
 
 RippleModel ripple_model(const Identification& drive) {
   return {terms_of(drive.ripple),
-          {/*PI*/},
+          terms_of(drive.per_input),
           terms_of(drive.sensor_error),
-          {/*TR*/},
+          drive.travel,
           drive.delay.value,
           drive.delay.interval,
           drive.states ? drive.lag.value_or(Measured{}).value : 0};

@@ -155,10 +155,14 @@ class Prober {
   }
 
   void come_to_rest() {
-    board_.start(holding(setup_));
-    if (comes_to_rest(board_, distance_ / 4, kLongestCoast)) return;
+    try {
+      board_.start(holding(setup_));
+      if (comes_to_rest(board_, distance_ / 4, kLongestCoast)) return;
+    } catch (const Error& error) {
+      if (error.code != "too_fast") throw;
+    }
     throw infeasible("not_at_rest", "", "the shaft turns by itself",
-                     "Let it stop. If a load pulls on it, have the firmware hold it still first.");
+                     "Have the firmware ask for rest, and hold any load that pulls on the shaft.");
   }
 
   /// Empty if the line lost a part of it.
@@ -307,7 +311,7 @@ Setup watch(Board& board, const Limits& limits) {
          filter_time(setup.filter) <
              std::max(1.5 * setup.row_time(), kSpeedOverNoise * setup.noise / limits.max_speed))
     --setup.filter;
-  const double here = samples.back().angle;
+  const double here = board.samples().front().angle;
   if (limits.travel) setup.travel = {here + limits.travel->min, here + limits.travel->max};
   // A firmware that turns the shaft is not holding a load.
   if (spread(samples) < std::max(kLeastDistance, kDistanceOverNoise * setup.noise)) {

@@ -124,7 +124,13 @@ inline TestMotor random_motor(int index) {
   if (kind == "hanging load") spec.load = random.uniform(-0.4, 0.4) * motor.limits.max_input;
   if (kind == "end stops") {
     const double half = random.uniform(0.6, 2.5);
-    const double middle = random.uniform(0, kTwoPi);
+    // It starts in the deepest detent, or it would roll before anything is asked of it.
+    double middle = 0;
+    double energy = 0;
+    for (double angle = 0, least = 0; angle < kTwoPi; angle += 1e-3) {
+      energy -= waveform(spec.disturbance.harmonics, kTwoPi, angle);
+      if (energy < least) std::tie(least, middle) = std::pair(energy, angle);
+    }
     spec.travel = {middle - half, middle + half};
     motor.limits.travel = {-half, half};
   }
@@ -139,8 +145,8 @@ inline double torque_removed(tune::SimulatedLine& line, const Spec& spec, double
   const double margin = spec.travel ? 0.15 * (span.max - span.min) : 0;
   const double unit = spec.input_limits().max / tune::kFullOutput;
   anticog board = line.firmware();
-  double before = 0;
-  double after = 0;
+  Vector before;
+  Vector after;
   for (int k = -200; k * kStep < span.max - span.min - 2 * margin; ++k) {
     const double angle = span.min + margin + k * kStep;
     const double input = unit * anticog_step(&board, line.count_at(angle), 4000U * k,
@@ -148,10 +154,14 @@ inline double torque_removed(tune::SimulatedLine& line, const Spec& spec, double
     if (k < 0) continue;  // The board's speed is still settling.
     const double ripple = waveform(spec.disturbance.harmonics, kTwoPi, angle);
     const double share = waveform(spec.disturbance.per_input, kTwoPi, angle);
-    before += std::pow(ripple + demand * share, 2);
-    after += std::pow(ripple + input * (1 + share) - demand, 2);
+    before.push_back(ripple + demand * share);
+    after.push_back(ripple + input * (1 + share) - demand);
   }
-  return 10 * std::log10(before / after);
+  const auto variance = [](const Vector& values) {
+    const double mean = std::accumulate(values.begin(), values.end(), 0.0) / count(values);
+    return std::inner_product(values.begin(), values.end(), values.begin(), 0.0) / count(values) - mean * mean;
+  };
+  return 10 * std::log10(variance(before) / variance(after));
 }
 
 struct Outcome {

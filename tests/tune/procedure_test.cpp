@@ -1,6 +1,11 @@
 // Whole tunings through the simulated line, judged by the true motor.
 #include <doctest/doctest.h>
 
+#include <filesystem>
+#include <random>
+
+#include "text/file.hpp"
+#include "tune/kept_log.hpp"
 #include "tune/motors.hpp"
 
 namespace posctl::test {
@@ -34,7 +39,6 @@ TEST_CASE("random motors of every kind end better, within their limits") {
   for (int index = 0; index < 16; ++index) {
     CAPTURE(index);
     const TestMotor motor = random_motor(index);
-    if (motor.limits.travel) continue;
     tune::SimulatedLine line(motor.spec, motor.bench);
     CHECK(tuned(line, motor).failure == "");
     check_within_limits(line, motor);
@@ -59,7 +63,7 @@ TEST_CASE("a motor that counts down, on a line with flipped bits and prints, is 
   CHECK(torque_removed(line, motor.spec) > 24);
 }
 
-TEST_CASE("a second tuning under load adds the ripple per input" * doctest::skip()) {
+TEST_CASE("a second tuning under load adds the ripple per input") {
   TestMotor motor = gimbal_motor();
   motor.spec.disturbance.per_input = {{42, 0.06, 4}};
   motor.limits.max_input = 0.8;
@@ -77,6 +81,25 @@ TEST_CASE("a second tuning under load adds the ripple per input" * doctest::skip
   REQUIRE(second.failure == "");
   CHECK(second.tuning.logs.size() == 2);
   for (const double demand : {0, 4, -4}) CHECK(torque_removed(loaded, motor.spec, demand) > 20);
+}
+
+TEST_CASE("a kept log reads back with its gaps, and only for the map that was made from it") {
+  const tune::BoardInfo board{4096, 12};
+  Log log = tune::empty_log(board, {});
+  for (int k = 0; k < 3000; ++k) {
+    if (k >= 1000 && k < 1006) continue;  // one lost report
+    log.time.push_back(100 + k * 1e-3);
+    log.angle.push_back(std::floor(5000 * std::sin(k * 2e-3) - 3) * board.count_angle());
+    log.input.push_back(k % 7 - 3.5);
+  }
+  const std::string path = (std::filesystem::temp_directory_path() / fmt::format("posctl-{}.csv", std::random_device()())).string();
+  write_file(path, tune::kept_log_text(log, "1A2B"));
+  CHECK_FALSE(tune::read_kept_log(path, "1A2C", board));
+  const Log again = tune::read_kept_log(path, "1A2B", board).value_or(Log{});
+  std::filesystem::remove(path);
+  CHECK(again.input == log.input);
+  CHECK(again.gaps == std::vector<std::size_t>{1000});
+  CHECK(again.angle.at(2000) == doctest::Approx(log.angle[2000]));
 }
 
 TEST_CASE("the proof measures the true ripple of the speed") {
@@ -154,6 +177,10 @@ TEST_CASE("each fault of the motor or the board has its own cause") {
   SUBCASE("at an end stop") {
     motor.limits.travel = {-0.01, 1};
     CHECK(failure_of(motor) == "no_room");
+  }
+  SUBCASE("a load that takes all the input") {
+    motor.spec.load = 7;
+    CHECK(failure_of(motor) == "no_headroom");
   }
   SUBCASE("no ripple") {
     motor.spec.disturbance.harmonics.clear();
