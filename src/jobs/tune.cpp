@@ -179,10 +179,12 @@ class TuneRun {
     measured.fixed_zero = true;
     PlantText plant = earlier_spec_ ? updated_plant_text(measured, earlier_text_, *earlier_spec_)
                                     : new_plant_text(measured, tuning.logs.back());
-    if (!earlier_spec_) {
+    if (!earlier_spec_) {  // The board knows its limits, which a log does not.
       plant.text =
           with_member(plant.text, {"actuator"},
                       fmt::format(R"({{"min": -{0}, "max": {0}}})", made_.board.full_scale));
+      std::erase_if(plant.notes,
+                    [](const std::string& note) { return note.starts_with("actuator"); });
     }
     made_.notes = std::move(plant.notes);
     write(output_, plant.text);

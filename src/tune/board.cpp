@@ -12,7 +12,7 @@ namespace {
 /// The greetings have pauses between them, as a boot loader may stay for as long as bytes arrive.
 constexpr double kGreetTime = 0.3;  ///< s
 constexpr double kStartPause = 2.2;
-constexpr int kStartPauses = 4;
+constexpr int kStartPauses = 8;
 constexpr double kAnswerTime = 3;    ///< s of asking, after which a board is lost
 constexpr double kSaveTime = 15;     ///< s: 4 KB of EEPROM, at 3.3 ms a byte
 constexpr double kRenewEvery = 0.1;  ///< s: six may be lost before the board gives up
@@ -99,7 +99,6 @@ void Board::connect() {
 }
 
 void Board::explain_silence() {
-  
   constexpr double kMostlyText = 0.9;  // of random bytes, 0.38 are text
   const int bytes = heard_bytes_;
   if (bytes > 0 && heard_text_ >= kMostlyText * bytes) {
@@ -120,7 +119,8 @@ void Board::explain_silence() {
                      "Give the rate that the firmware uses.");
   }
   throw infeasible("silent_board", "",
-                   fmt::format("the board sent nothing in {}", seconds(kStartPauses * (kStartPause + kGreetTime))),
+                   fmt::format("the board sent nothing in {}",
+                               seconds(kStartPauses * (kStartPause + kGreetTime))),
                    "Check that this is its port, that it has power, and that its firmware has "
                    "anticog in it (`posctl firmware`).");
 }
@@ -333,7 +333,7 @@ void Board::commit(const Bytes& map, anticog_use use) {
     if (line_.now() < end) continue;
     throw infeasible("not_saved", "", "the firmware did not save, so a reset will undo the change",
                      "When anticog_wants_save() holds, store what anticog_save() gives, in room "
-                     "for ANTICOG_SAVED_BYTES.");
+                     "for ANTICOG_SAVED_BYTES. If the flash has less, lower ANTICOG_MAP_BYTES.");
   }
 }
 

@@ -23,6 +23,8 @@ constexpr double kLongestSettling = 2;  ///< s
 constexpr double kProofTurns = 2;   ///< A Hann window then parts order 1 from the mean.
 constexpr double kProofTime = 1.2;  ///< s, at least
 
+constexpr double kPatience = 3;  ///< times the time that the passes should take
+
 /// A stall is this long, in s, with most of the input and a small share of the distance.
 constexpr double kStallTime = 0.3;
 constexpr double kStallInput = 0.8;
@@ -147,6 +149,11 @@ std::vector<Pass> Pilot::measure(double speed, bool with_map) {
   for (std::size_t k = first; count(passes) < wanted; ++k) {
     if (k == board_.samples().size()) cruise(kStallTime);
     const Sample row = board_.samples()[k];
+    if (row.time > board_.samples()[first].time + kPatience * (wanted + 1) * pass_time()) {
+      throw infeasible("stalled", "",
+                       "the shaft does not follow the loop to the ends of its travel",
+                       "Give a --travel that it can reach, or raise --max-input.");
+    }
     const double offset = row.angle - travel.centre;
     if (std::abs(offset) < travel.turn_at) {
       pass.push_back(row);

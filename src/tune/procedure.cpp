@@ -105,7 +105,9 @@ class Procedure {
 
   /// Takes the fitted model for the loop, and returns true, unless it cannot be trusted.
   bool adopt(const Identification& drive) {
-    if (drive.useless || !(drive.acceleration.interval < kTrustedInterval * drive.acceleration.value)) return false;
+    if (drive.useless ||
+        !(drive.acceleration.interval < kTrustedInterval * drive.acceleration.value))
+      return false;
     shaft_ = {drive.model, drive.acceleration.value,
               drive.time_constant ? std::max(0.0, 1 / drive.time_constant->value) : 0,
               drive.delay.value, drive.friction.value_or(Measured{}).value};

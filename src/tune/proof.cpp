@@ -17,6 +17,10 @@ constexpr double kLeastGain = 3;     ///< dB, on average over the speeds
 constexpr double kMostLoss = 1;      ///< dB at any one: what two runs differ by
 constexpr double kMostWander = 1.5;  ///< times that without the map
 
+/// Two maps that each leave less than this share of the ripple are as good as each other: what is
+/// measured of them then is mostly noise.
+constexpr double kGoodEnough = 0.1;
+
 /// The true angle about a steady motion, with lost rows filled in. `input` holds each row's weight:
 /// its time, under a Hann window.
 Pass about_steady_motion(const Pass& pass, const std::vector<Harmonic>& error) {
@@ -153,7 +157,10 @@ void judge(const std::vector<Proof>& proofs) {
     if (proof.off == 0) continue;
     ++measured;
     gain += proof.decibels();
-    if (proof.earlier) over_earlier += 20 * std::log10(*proof.earlier / proof.on);
+    const double enough = kGoodEnough * proof.off;
+    if (proof.earlier)
+      over_earlier +=
+          20 * std::log10(std::max(*proof.earlier, enough) / std::max(proof.on, enough));
   }
   if (measured == 0) throw no_ripple();
   if (gain < kLeastGain * measured) {

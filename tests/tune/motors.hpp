@@ -159,7 +159,8 @@ inline double torque_removed(tune::SimulatedLine& line, const Spec& spec, double
   }
   const auto variance = [](const Vector& values) {
     const double mean = std::accumulate(values.begin(), values.end(), 0.0) / count(values);
-    return std::inner_product(values.begin(), values.end(), values.begin(), 0.0) / count(values) - mean * mean;
+    return std::inner_product(values.begin(), values.end(), values.begin(), 0.0) / count(values) -
+           mean * mean;
   };
   return 10 * std::log10(variance(before) / variance(after));
 }

@@ -92,7 +92,9 @@ TEST_CASE("a kept log reads back with its gaps, and only for the map that was ma
     log.angle.push_back(std::floor(5000 * std::sin(k * 2e-3) - 3) * board.count_angle());
     log.input.push_back(k % 7 - 3.5);
   }
-  const std::string path = (std::filesystem::temp_directory_path() / fmt::format("posctl-{}.csv", std::random_device()())).string();
+  const std::string path = (std::filesystem::temp_directory_path() /
+                            fmt::format("posctl-{}.csv", std::random_device()()))
+                               .string();
   write_file(path, tune::kept_log_text(log, "1A2B"));
   CHECK_FALSE(tune::read_kept_log(path, "1A2C", board));
   const Log again = tune::read_kept_log(path, "1A2B", board).value_or(Log{});
