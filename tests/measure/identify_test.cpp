@@ -200,6 +200,22 @@ TEST_CASE("a ripple that passes the lag enters at the input, and is no error of 
   check_terms(found.ripple, drive.input_ripple, 0.02);
 }
 
+TEST_CASE("a stepper's high orders, which a poor sensor spreads into side bands") {
+  LoggedDrive drive;
+  drive.acceleration = 5000;
+  drive.damping = 1;
+  drive.crossover = 150;
+  drive.excitation = 0.02;
+  drive.counts = 32768;
+  drive.speeds = {2, 6, -4};
+  drive.seconds = 4;
+  drive.ripple = {{50, 0.03, 1}, {100, 0.03, 2}, {200, 0.03, -1}};
+  drive.sensor_error = {{1, 0.015, 1}, {2, 0.003, -2}};
+  const Identification found = identified(drive.log());
+  check_terms(found.ripple, drive.ripple, 0.05);
+  check_terms(found.sensor_error, drive.sensor_error, 0.02);
+}
+
 TEST_CASE("an order that is not whole") {
   LoggedDrive drive;
   drive.speeds = {20, 60};

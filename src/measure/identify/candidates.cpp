@@ -1,7 +1,6 @@
 #include "measure/identify/candidates.hpp"
 
 #include "measure/identify/replay.hpp"
-#include "measure/identify/robust.hpp"
 #include "measure/identify/selection.hpp"
 #include "measure/identify/starts.hpp"
 
@@ -98,6 +97,14 @@ std::optional<Fit> ripple_at_input(const Fit& torque, const OrderReach& reach) {
 
 /// From a start to the best form with the start's kind of load, or with a steady one.
 Fit developed(Fit fit, Record& record, const OrderReach& reach) {
+  // The sensor's error gives each order side bands. Fitted as ripple, they would stand in for it.
+  // So it is first found from the orders that still stand above their side bands.
+  constexpr int kHighestCarrier = 64;  // there an error of 1.3 deg makes the first as large
+  if (reach.sensor) {
+    settle_orders(
+        fit,
+        {.highest = std::min(kHighestCarrier, reach.highest), .sensor = true, .side_bands = false});
+  }
   settle_orders(fit, reach);
   // Unexplained ripple may have misled the start.
   std::vector<Candidate> again = steady_loads(with_load);
@@ -147,10 +154,12 @@ Fit choose_model(Record& record, const OrderReach& reach, const LogProgress& pro
 }
 
 bool split_at_load_steps(Fit& fit, Record& record) {
-  constexpr int kRounds = 6;  // each finds the steps that the last one's drift was hiding
-  constexpr double kStep = 2 * kKnee;
+  constexpr int kRounds = 6;   // each finds the steps that the last one's drift was hiding
+  constexpr double kStep = 5;  // deviations: noise passes it in one row of two million
+  if (fit.model().load != Load::moving) return false;
+  fit.tune_noise();  // The model may come from an excerpt without these steps.
   bool split = false;
-  for (int round = 0; round < kRounds && fit.model().load == Load::moving; ++round) {
+  for (int round = 0; round < kRounds; ++round) {
     Errors errors;
     const double noise = fit.likelihood(&errors).noise;
     int steps = 0;

@@ -38,6 +38,18 @@ Vector times_input(const Record& record, Vector errors) {
   return errors;
 }
 
+/// `orders` has the clearest first.
+Vector without_side_bands(const Vector& orders) {
+  Vector kept;
+  for (const double order : orders) {
+    const auto is_carrier = [&](double other) {
+      return other > kUsualOrders && std::abs(order - other) <= kUsualOrders;
+    };
+    if (order <= kUsualOrders || std::ranges::none_of(kept, is_carrier)) kept.push_back(order);
+  }
+  return kept;
+}
+
 std::vector<Term> with_proposals(const Fit& fit, const Vector& errors, const OrderReach& reach) {
   const Record& record = fit.record();
   Vector orders = orders_to_try(record, fit.periodic(), errors, reach);
@@ -47,7 +59,8 @@ std::vector<Term> with_proposals(const Fit& fit, const Vector& errors, const Ord
   }
   const bool per_input = reach.per_input || fit.model().load != Load::fixed;
   std::vector<Term> terms = fit.model().terms;
-  for (const Term& term : terms) orders.push_back(term.order);
+  for (const Term& term : terms) orders.insert(orders.begin(), term.order);
+  if (!reach.side_bands) orders = without_side_bands(orders);
   for (const double order : orders) {
     const bool free_order = !record.travel && order != std::round(order);
     propose(terms, {Term::Kind::ripple, order, free_order});

@@ -21,6 +21,7 @@ struct OrderReach {
   bool sensor = false;     ///< there are speeds far enough apart to tell the sensor from the ripple
   bool fractions = false;  ///< the angle is unbroken, so orders that are not whole can be sought
   bool per_input = false;  ///< Ripple per input is sought at one load too, and not only at several.
+  bool side_bands = true;  ///< Otherwise no order is tried within kUsualOrders of a clearer one.
 };
 
 /// `counts_per_rev` is infinite if it is not known.
