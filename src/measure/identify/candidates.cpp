@@ -161,7 +161,10 @@ bool split_at_load_steps(Fit& fit, Record& record) {
   bool split = false;
   for (int round = 0; round < kRounds; ++round) {
     Errors errors;
-    const double noise = fit.likelihood(&errors).noise;
+    Model slower = fit.model();  // The corners have risen to hide the steps.
+    slower.noise_corner /= 2;
+    slower.drift_corner /= 2;
+    const double noise = likelihood(record, fit.periodic(), slower, &errors).noise;
     int steps = 0;
     for (int k = 1; k < count(record.rows); ++k) {
       if (std::abs(errors.weighted[k]) <= kStep * noise) continue;
