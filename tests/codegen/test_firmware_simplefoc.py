@@ -73,6 +73,13 @@ class Examples(Emitted):
                 self.assertGreaterEqual(found, TRIALS[name][1])
         with self.subTest("with motion_downsample, the compensation does not pile up"):
             self.assertGreaterEqual(self.reduction("reversed=1 downsample=3", "feel=6.3"), 15)
+        with self.subTest("an encoder's map plays only if it has an index"):
+            sketch = self.text("anticog/examples/knob/knob.ino")
+            for index, expected in ((0, False), (4, True)):
+                wired = re.sub(r"MagneticSensorSPI sensor.*", f"Encoder sensor({index});", sketch)
+                (self.dir / "anticog/examples/knob/knob.ino").write_text(wired)
+                self.build("knob")
+                self.assertEqual(self.reduction("reversed=1", "feel=6.3") > 1, expected)
         for change in ("reversed=1 zero=1", "zero=0.2"):
             self.bench(f"{change} boot=1")
             self.assertIn(NO_MAP, self.printed, "it restored for a motor that was rewired")
@@ -80,7 +87,12 @@ class Examples(Emitted):
     def test_no_part_of_a_frame_is_taken_for_text(self):
         self.build("spin")
         frame = os.fsdecode(b"\xc0\x12\n60")
-        for steps, rpm in [(["type=30"], 30), ([f"type={frame}"], 0), ([f"type={frame}", "wait=1", "type=30"], 30), (["type=" + "1" * 30], 0)]:
+        for steps, rpm in [
+            (["type=30"], 30),
+            ([f"type={frame}"], 0),
+            ([f"type={frame}", "wait=1", "type=30"], 30),
+            (["type=" + "1" * 30], 0),
+        ]:
             self.printed = self.command("./bench", "boot=1", *steps, "wait=1", "measure=2").stdout
             self.assertAlmostEqual(float(self.printed.split()[-1]), rpm * 0.10472, delta=0.05)
 

@@ -172,7 +172,8 @@ class Formats(Table):
             right = self.text(name).split("*/")[-1]
             self.table(other, "--format", *words, "--scale", -0.04)
             self.assertEqual(self.text(name).split("*/")[-1], right)
-            done = self.posctl("codegen", "plant.json", "--target", "table", "--format", *words, "--scale", 0.04, code=2)
+            line = "codegen plant.json --target table --scale 0.04 --format".split()
+            done = self.posctl(*line, *words, code=2)
             self.assertRegex(done.stderr, r"(?s)would double.*--scale=-0.04")
 
     def test_odrive_states_the_peak_of_its_entries(self):
