@@ -118,7 +118,7 @@ Command tune_command() {
               parse_speed(text, flag);  // It needs a unit.
               job->limits.max_speed = parse_within(text, flag, Dimension::speed, {0.5, 5000});
             },
-            "SPEED", "The board lets go of the shaft above this", "300rpm"},
+            "SPEED", "The board lets go of the shaft just below this", "300rpm"},
            {"--max-input", quantity(job->limits.max_input, Dimension::fraction, {0.001, 1}),
             "SHARE", "The most of the firmware's full scale to use", "30%"},
            {"--travel", travel_parser(job->limits.travel), "FROM,TO",

@@ -187,6 +187,11 @@ class TuneRun {
                     [](const std::string& note) { return note.starts_with("actuator"); });
     }
     made_.notes = std::move(plant.notes);
+    if (tuning.drive->useless) {
+      made_.notes.emplace_back(
+          "The map is proved, but the model fits poorly: read the plant file's warnings before you "
+          "design on it.");
+    }
     write(output_, plant.text);
   }
 

@@ -7,7 +7,7 @@
 namespace posctl::tune {
 namespace {
 
-constexpr double kSpeedShare = 0.75;  ///< of the limit; the rest is for ripple and overshoot
+constexpr double kSpeedShare = 0.7;  ///< of the limit; the rest is for ripple and overshoot
 /// The shares of the input for holding the speed, and for changing it.
 constexpr double kCruiseShare = 0.7;
 constexpr double kRampShare = 0.3;

@@ -12,11 +12,13 @@ namespace {
 constexpr double kExcitationShare = 0.2;  ///< of the headroom
 constexpr double kShortestRamp = 0.25;    ///< s from rest to the top speed
 constexpr double kShortestTurn = 0.04;    ///< s likewise, between stops
-constexpr double kExcitedSpeed = 0.2;     ///< a doublet changes the speed by this share of it
-constexpr double kExcitedDistance = 4;    ///< and moves the shaft by this many times the noise
-constexpr double kTravelUsed = 0.93;      ///< of the half span, by the furthest point of a turn
-constexpr double kTurnShare = 0.35;       ///< of that, at most, for turning round
-constexpr double kShortestPass = 0.25;    ///< s
+/// A doublet changes the speed by this share of the way to rest, or to the limit if that is nearer,
+constexpr double kExcitedSpeed = 0.2;
+/// and moves the shaft by this many times the noise.
+constexpr double kExcitedDistance = 4;
+constexpr double kTravelUsed = 0.93;    ///< of the half span, by the furthest point of a turn
+constexpr double kTurnShare = 0.35;     ///< of that, at most, for turning round
+constexpr double kShortestPass = 0.25;  ///< s
 constexpr double kSettlingTimeConstants = 5;
 constexpr double kLongestSettling = 2;  ///< s
 
@@ -105,8 +107,9 @@ void Pilot::sweep(const Sweep& sweep, Log& log) {
       std::sqrt(kExcitedDistance * setup_.noise / (most * shaft_.acceleration));
   plan_.half_rows = static_cast<int>(
       std::clamp<double>(std::round(least_half / setup_.row_time()), half_rows, UINT8_MAX));
-  plan_.excitation = std::min(
-      most, kExcitedSpeed * speed / (shaft_.acceleration * plan_.half_rows * setup_.row_time()));
+  const double swing = kExcitedSpeed * std::min(speed, setup_.max_speed - speed);
+  plan_.excitation =
+      std::min(most, swing / (shaft_.acceleration * plan_.half_rows * setup_.row_time()));
   plan_.halves = ANTICOG_ENDLESS;
   plan_.with_map = false;
 

@@ -22,6 +22,8 @@ constexpr double kLongestRow = 5e-3;      ///< s; it is the period of the tuning
 constexpr double kLeastDelivered = 0.8;
 /// The speed limit is this many times the RMS noise of the filtered speed.
 constexpr double kSpeedOverNoise = 25;
+constexpr double kSpeedLimit =
+    0.93;  ///< of the user's: the filtered speed is late, and misses peaks
 constexpr double kTravelLimit = 0.96;  ///< of the half span: the rest is for braking
 
 constexpr double kFirstPush = 0.002;  ///< of the headroom
@@ -303,7 +305,14 @@ Setup watch(Board& board, const Limits& limits) {
     if (count(samples) * setup.row_time() >= kLeastDelivered * span) break;
   }
 
-  setup.noise = noise_of(samples, board.info().count_angle());
+  const double count_angle = board.info().count_angle();
+  const auto at_rest = [&] {
+    return spread(samples) <
+           std::max(kLeastDistance, kDistanceOverNoise * noise_of(samples, count_angle));
+  };
+  for (int i = 0; i * kWatchTime < kLongestCoast && !at_rest(); ++i)
+    samples = watched(board, setup.row_ticks);
+  setup.noise = noise_of(samples, count_angle);
   setup.max_speed = limits.max_speed;
   setup.max_input = limits.max_input * board.info().full_scale;
   setup.filter = kFastestFilter;
@@ -313,8 +322,7 @@ Setup watch(Board& board, const Limits& limits) {
     --setup.filter;
   const double here = board.samples().front().angle;
   if (limits.travel) setup.travel = {here + limits.travel->min, here + limits.travel->max};
-  // A firmware that turns the shaft is not holding a load.
-  if (spread(samples) < std::max(kLeastDistance, kDistanceOverNoise * setup.noise)) {
+  if (at_rest()) {  // A firmware that keeps the shaft turning is not holding a load.
     for (const Sample& sample : samples) setup.bias += sample.input / count(samples);
   }
   if (setup.headroom() < setup.max_input / 10) {
@@ -333,7 +341,7 @@ Plan holding(const Setup& setup) {
   plan.row_time = setup.row_time();
   plan.filter = setup.filter;
   plan.max_input = setup.max_input;
-  plan.max_speed = setup.max_speed;
+  plan.max_speed = kSpeedLimit * setup.max_speed;
   plan.bias = setup.bias;
   if (setup.travel) {
     const double limit = kTravelLimit * (setup.travel->max - setup.travel->min) / 2;

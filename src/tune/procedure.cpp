@@ -105,9 +105,7 @@ class Procedure {
 
   /// Takes the fitted model for the loop, and returns true, unless it cannot be trusted.
   bool adopt(const Identification& drive) {
-    if (drive.useless ||
-        !(drive.acceleration.interval < kTrustedInterval * drive.acceleration.value))
-      return false;
+    if (!(drive.acceleration.interval < kTrustedInterval * drive.acceleration.value)) return false;
     shaft_ = {drive.model, drive.acceleration.value,
               drive.time_constant ? std::max(0.0, 1 / drive.time_constant->value) : 0,
               drive.delay.value, drive.friction.value_or(Measured{}).value};
@@ -209,7 +207,8 @@ class Procedure {
     map_replaced_ = true;
     board_.write_map(map, ANTICOG_TRY);
     measure("Measuring with the new map", &Runs::on);
-    for (const Runs& one : runs) result_.proofs.push_back(compare(one, model, setup_.noise));
+    for (const Runs& one : runs)
+      result_.proofs.push_back(compare(one, model, setup_.noise, board_.info().count_angle()));
     judge(result_.proofs);
   }
 

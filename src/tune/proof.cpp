@@ -103,7 +103,7 @@ class Motion {
 
 }  // namespace
 
-Proof compare(const Runs& runs, const RippleModel& model, double noise) {
+Proof compare(const Runs& runs, const RippleModel& model, double noise, double count_angle) {
   std::vector<Motion> motions{{runs.off, model.error}, {runs.on, model.error}};
   if (!runs.earlier.empty()) motions.emplace_back(runs.earlier, model.error);
 
@@ -120,12 +120,17 @@ Proof compare(const Runs& runs, const RippleModel& model, double noise) {
     }
   }
   const double floor = noise * noise * motions[0].noise_power();
+  // A map makes the motion so steady that the rounding repeats, and is a tone at some frequency.
+  // Its amplitude is a count over pi, less what the sensor's own noise dithers away.
+  const double dither = std::max(0.0, std::pow(noise / count_angle, 2) - 1.0 / 12);
+  const double tone = std::pow(count_angle / kPi * std::exp(-2 * kPi * kPi * dither) / 2, 2);
   Vector variances(motions.size());
   for (const int bin : bins) {
     const double frequency = bin * bin_width;
     Vector powers;
     for (const Motion& motion : motions) powers.push_back(motion.power(frequency));
-    if (std::ranges::max(powers) < kClearPower * floor) continue;
+    const double clear = kClearPower * floor;
+    if (powers[0] < clear && std::ranges::max(powers) < clear + 2 * tone) continue;
     for (int i = 0; i < count(powers); ++i)
       variances[i] +=
           2 / kHannBandwidth * frequency * frequency * std::max(powers[i] - floor, floor);

@@ -31,7 +31,8 @@ struct Proof {
   double decibels() const { return off > 0 ? 20 * std::log10(off / on) : 0; }
 };
 
-Proof compare(const Runs& runs, const RippleModel& model, double noise);
+/// `noise` is the RMS of a reading, with its rounding to `count_angle`.
+Proof compare(const Runs& runs, const RippleModel& model, double noise, double count_angle);
 
 Error no_ripple();
 

@@ -7,6 +7,7 @@
 #include "text/file.hpp"
 #include "tune/kept_log.hpp"
 #include "tune/motors.hpp"
+#include "tune/probe.hpp"
 
 namespace posctl::test {
 namespace {
@@ -118,9 +119,36 @@ TEST_CASE("the proof measures the true ripple of the speed") {
   tune::RippleModel model;
   model.ripple = {{12, 1, 0}, {84, 1, 0}};
   model.error = {{1, 0.02, 0}};
-  const tune::Proof proof = tune::compare({5, {pass(0.01)}, {pass(0.002)}, {}}, model, 1e-3);
+  const tune::Proof proof = tune::compare({5, {pass(0.01)}, {pass(0.002)}, {}}, model, 1e-3, 1e-5);
   CHECK(proof.off == doctest::Approx(0.6 / std::sqrt(2)).epsilon(0.03).scale(0));
   CHECK(proof.decibels() == doctest::Approx(14).epsilon(0.03));
+}
+
+TEST_CASE("the tone of a steady shaft's rounding is not taken for ripple") {
+  constexpr double kCount = kTwoPi / 4000;
+  // At 1200 counts a second and 1000 rows, the rounding repeats at 200 Hz.
+  const auto pass = [&](double amplitude) {
+    tune::Pass rows;
+    for (int k = 0; k < 2000; ++k)
+      rows.push_back(
+          {k * 1e-3, kCount * std::floor(1.2 * k + 0.1 + amplitude * std::sin(0.06 * k))});
+    return rows;
+  };
+  const double speed = 1200 * kCount;
+  tune::RippleModel model;
+  model.ripple = {{60 / speed, 1, 0}, {kTwoPi * 200 / speed, 1, 0}};
+  const tune::Runs runs{speed, {pass(5)}, {pass(0)}, {}};
+  CHECK(tune::compare(runs, model, kCount / std::sqrt(12), kCount).decibels() > 30);
+}
+
+TEST_CASE("a hanging load is not dropped while the shaft still rocks") {
+  TestMotor motor = gimbal_motor();
+  motor.spec.plant.form = rigid_shaft(200, 4, 5e-4);
+  motor.spec.friction = 0.005;
+  motor.spec.load = 2;
+  tune::SimulatedLine line(motor.spec);
+  tune::Board board(line, 115200, nullptr);
+  CHECK(tune::watch(board, motor.limits).bias == doctest::Approx(2).epsilon(0.01));
 }
 
 TEST_CASE("a map that is not proved leaves the earlier one in service and in flash") {
