@@ -87,7 +87,7 @@ const Stride& LoopRunner::step(double until) {
   if (!delayed_.empty()) until = std::min(until, delayed_.front().first);
   const double boundary = reference_ < 0 ? -period_ : period_;
   double target = std::min(boundary, edge_angle_);
-  std::optional<double> behind;
+  double behind = Rotor::kNowhere;
   const bool backwards = both_ways_ && rotor_.speed() < 0;
   if (both_ways_) behind = backwards ? std::exchange(target, edge_behind_) : edge_behind_;
   const double duration = std::min(longest_, until - time_);

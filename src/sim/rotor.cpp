@@ -23,9 +23,15 @@ Rotor::Rotor(const StateSpace& plant, const RippleTable& ripple, double longest_
     share_here_ = per_input.shares->at(0);
     lagged_ = per_input.gain * steady_input_;
   }
+  per_input.shares != nullptr ? choose_kernel<true>() : choose_kernel<false>();
+}
+
+template <bool PerInput>
+void Rotor::choose_kernel() {
   // The usual orders get loops of fixed length; 0 stands for any other.
-  constexpr std::array kKernels{&Rotor::attempt<0>, &Rotor::attempt<1>, &Rotor::attempt<2>,
-                                &Rotor::attempt<3>, &Rotor::attempt<4>};
+  constexpr std::array kKernels{&Rotor::attempt<0, PerInput>, &Rotor::attempt<1, PerInput>,
+                                &Rotor::attempt<2, PerInput>, &Rotor::attempt<3, PerInput>,
+                                &Rotor::attempt<4, PerInput>};
   attempt_ = kKernels[output_.size() < kKernels.size() ? output_.size() : 0];
 }
 
@@ -37,7 +43,7 @@ Rotor::Lagged Rotor::lagged(double input, double duration) const {
   return {goal - change * per_input_.lag / duration, lagged_ + change};
 }
 
-template <int N>
+template <int N, bool PerInput>
 void Rotor::attempt(double input, double pull, double ripple, double duration, double target) {
   constexpr int kMost = N > 0 ? N : limits::kOrder;
   const int n = N > 0 ? N : count(output_);
@@ -65,7 +71,7 @@ void Rotor::attempt(double input, double pull, double ripple, double duration, d
     there_ = ripple_.at(angle_ + turned, origin_);
     v[n + 3] = ripple * there_.value + offset;
     v[n + 4] = ripple * there_.slope * end_speed;
-    if (per_input_.shares != nullptr) {
+    if constexpr (PerInput) {
       share_there_ = per_input_.shares->at(angle_ + turned, origin_);
       const double i = lagged(input, h).mean;
       v[n + 1] = ripple * (here_.value + i * share_here_.value) + offset;
@@ -108,7 +114,7 @@ void Rotor::attempt(double input, double pull, double ripple, double duration, d
       } else {
         settled = std::abs(reached - turned) * wavenumber_ < 1e-4;
         there_.value += there_.slope * (reached - turned);
-        share_there_.value += share_there_.slope * (reached - turned);
+        if constexpr (PerInput) share_there_.value += share_there_.slope * (reached - turned);
         turned = reached;
       }
     }
@@ -128,7 +134,7 @@ void Rotor::attempt(double input, double pull, double ripple, double duration, d
   for (int i = 0; i < 3; ++i) stride_.speeds[i] = row(n + 1 + i);
 }
 
-void Rotor::attempt_with_friction(const Forcing& forcing, double duration, double target) {
+inline void Rotor::attempt_with_friction(const Forcing& forcing, double duration, double target) {
   const auto end_speed = [&](double friction) {
     (this->*attempt_)(forcing.input, friction - forcing.load, forcing.ripple, duration, target);
     return stride_.last_speed;
@@ -144,13 +150,14 @@ void Rotor::attempt_with_friction(const Forcing& forcing, double duration, doubl
 }
 
 const Stride& Rotor::advance(const Forcing& forcing, double duration, double target,
-                             std::optional<double> behind) {
+                             double behind) {
   constexpr int kMostHalvings = 30;
   stride_.first_angle = angle_;
   stride_.first_speed = stride_.last_speed;
   for (int halvings = 0; halvings < kMostHalvings; ++halvings, duration /= 2) {
     attempt_with_friction(forcing, duration, target);
-    if (!behind || (angle_ + stride_.turned - *behind) * (target - *behind) >= 0) break;
+    const bool passed = (angle_ + stride_.turned - behind) * (target - behind) < 0;
+    if (!passed) break;
   }
   if (!(std::abs(stride_.last_speed) < 1e12)) return stride_;
 

@@ -5,7 +5,7 @@
 // response to that, and corrects the guess if it was off.
 #pragma once
 
-#include <optional>
+#include <limits>
 #include <utility>
 
 #include "core/limits.hpp"
@@ -51,6 +51,9 @@ struct Stride {
 
 class Rotor {
  public:
+  /// No angle is past it. A std::optional in its place costs a run 3 % of its time.
+  static constexpr double kNowhere = std::numeric_limits<double>::quiet_NaN();
+
   /// Starts at angle 0, in the equilibrium that the plant has at this speed and load.
   /// If plant.E is empty the disturbance adds to the speed.
   Rotor(const StateSpace& plant, const RippleTable& ripple, double longest_step, double speed,
@@ -60,7 +63,7 @@ class Rotor {
   /// `target`. A shaft that turns round on the way stops short of `behind`, which lies on its other
   /// side.
   const Stride& advance(const Forcing& forcing, double duration, double target,
-                        std::optional<double> behind = {});
+                        double behind = kNowhere);
 
   double angle() const { return angle_; }
   double speed() const { return stride_.last_speed; }
@@ -71,8 +74,10 @@ class Rotor {
   void rewind() { origin_ += std::exchange(angle_, 0); }
 
  private:
+  template <bool PerInput>
+  void choose_kernel();
   void attempt_with_friction(const Forcing& forcing, double duration, double target);
-  template <int N>
+  template <int N, bool PerInput>
   void attempt(double input, double pull, double ripple, double duration, double target);
 
   /// i of InputRipple over a step of this length.

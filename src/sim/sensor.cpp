@@ -154,7 +154,7 @@ SpeedSensor::SpeedSensor(const Spec& truth, const Scenario& scenario, double spe
       last_(speed),
       wild_counts_(scenario.wild_counts),
       wild_every_(scenario.wild_every),
-      next_wild_(wild_counts_ == 0 ? kInfinity : wild_every_) {}
+      next_wild_(wild_every_) {}
 
 double SpeedSensor::wild_reading(double time) {
   next_wild_ = time + wild_every_;

@@ -35,7 +35,8 @@ class SpeedSensor {
   /// On a clock. An edge_timing sensor then gives the mean speed over the tick, with as much
   /// jitter as its timer has.
   double at_tick(const Shaft& shaft, double dt) {
-    reader_->miscount = (shaft.time >= next_wild_ ? wild_reading(shaft.time) : 0) - lost_counts;
+    const bool wild = wild_counts_ != 0 && shaft.time >= next_wild_;
+    reader_->miscount = (wild ? wild_reading(shaft.time) : 0) - lost_counts;
     return noisy(reader_->at_tick(error_.seen(shaft), dt, random_));
   }
 
