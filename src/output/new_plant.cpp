@@ -82,7 +82,7 @@ Setting add_on(const Identification& drive, const Log& log, bool has_ripple) {
   if (!drive.loop) {
     notes.emplace_back(
         "speed_loop and sensor.filter_time are assumed: put in your own, or measure them with "
-        "--set-point.");
+        "identify --set-point.");
   }
   if (!log.counts_per_rev) notes.emplace_back("sensor.counts_per_rev is assumed: put in your own.");
   return {

@@ -35,6 +35,11 @@ class Manual(Workspace):
             printed = self.shell(line).stdout
         self.assertEqual(printed, re.sub(r"^\$ .*\n", "", session, flags=re.M))
 
+    def test_the_readmes_tuning(self):
+        shutil.copytree(ROOT / "examples", self.dir / "examples")
+        line, shown = re.search(r"\$ (posctl tune .*?)\n\.\.\.\n(.*?)```", self.readme, re.S).groups()
+        self.assertIn(shown, self.shell(line).stdout)
+
     def test_the_road_from_a_log_and_the_readmes_on_its_logs(self):
         printed = self.shell("".join(commands(self.from_a_log))).stdout
         self.assertRegex(printed, r"at least \d\d\.\d dB less")
