@@ -71,7 +71,7 @@ double Scatter::evidence(int i, double x, double y) const {
     if (!(determinant > 0)) return 0.0;
     return (x * x * v[i + 1][i + 1] - 2 * x * y * v[i][i + 1] + y * y * v[i][i]) / determinant;
   };
-  return std::min(chi_square(formal), parts.empty() ? kInfinity : chi_square(parts));
+  return parts.empty() ? chi_square(formal) : std::min(chi_square(formal), chi_square(parts));
 }
 
 LeastSquares::LeastSquares(int unknowns)
