@@ -56,6 +56,15 @@ TEST_CASE("one uneven turn against a reference that runs backwards from its own 
   CHECK(codes(fit.warnings) == "");
 }
 
+TEST_CASE("a noisy reading that dwells at the ends gives no high orders") {
+  const auto path = [](int k) {
+    return kTwoPi * std::clamp(1.3 - std::abs(k - 1200) / 800.0, 0.0, 1.0);
+  };
+  const std::vector<Harmonic> error{{1, 0.012, 1}, {2, 0.007, -2}};
+  const Log log = referenced_log(2400, error, path, [](double angle, int) { return angle; });
+  check_terms(against_reference(log).error, error, 0.02);
+}
+
 TEST_CASE("a stepper's commanded angle, with backlash between the two directions") {
   const std::vector<Harmonic> error{{50, 0.001, 1}, {200, 0.0015, 2}};
   const auto path = [](int k) { return kTwoPi * (1 - std::abs(k - 8000) / 8000.0); };

@@ -62,6 +62,7 @@ class ReferenceFit {
       const double apart = reference_[part.first] - record_.rows[part.first].angle;
       for (int k = part.first; k < part.end; ++k) reference_[k] -= apart;
     }
+    readings_share_ = share_of_noise();
     const auto [low, high] = std::ranges::minmax(record_.rows, {}, &Row::angle);
     span_ = {low.angle, high.angle};
     record_.travel.reset();
@@ -98,7 +99,7 @@ class ReferenceFit {
     fit.travel = record_.travel;
     fit.highest_order = reach_.highest;
     for (int k = 0; k < count(errors_); ++k) {
-      const double departure = errors_[k] + record_.rows[k].angle - periodic_[k].angle;
+      const double departure = errors_[k] + record_.rows[k].reading - periodic_[k].reading;
       fit.before += departure * departure / count(errors_);
       fit.after += errors_[k] * errors_[k] / count(errors_);
       if (k % (1 + count(errors_) / kPlottedRows) != 0) continue;
@@ -123,6 +124,19 @@ class ReferenceFit {
 
  private:
   enum Baseline : std::uint8_t { kScale, kBacklash, kDrift, kOffsets };
+
+  /// The share of the noise in the two angles that is the reading's, by their second differences.
+  double share_of_noise() const {
+    double own = 0;
+    double other = 0;
+    for (int k = 2; k < count(reference_); ++k) {
+      const Row* row = &record_.rows[k];
+      if (row[0].begins || row[-1].begins) continue;
+      own += std::pow(row[0].reading - 2 * row[-1].reading + row[-2].reading, 2);
+      other += std::pow(reference_[k] - 2 * reference_[k - 1] + reference_[k - 2], 2);
+    }
+    return own > 0 ? own / (own + other) : 0;
+  }
 
   /// Within a travel a scale is part of the error. In one direction, a drift is a scale.
   Pins pins() const {
@@ -153,11 +167,11 @@ class ReferenceFit {
       row[kDrift] = record_.rows[k].time - record_.duration() / 2;
       row[kOffsets + part] = 1;
       errors_[k] = row.back() = std::inner_product(baseline_.begin(), baseline_.end(), row.begin(),
-                                                   angle - reference_[k]);
+                                                   periodic_[k].reading - reference_[k]);
       double stretch = 1;
       for (int column = count(baseline_); const Term& term : terms) {
         const Complex p = phasor(term.order * angle);
-        stretch += term.order * slope_at(term, p);
+        stretch += (1 - readings_share_) * term.order * slope_at(term, p);
         row[column++] = -p.imag();
         row[column++] = -p.real();
         if (term.free_order) row[column++] = -angle * slope_at(term, p);
@@ -178,6 +192,11 @@ class ReferenceFit {
       const Vector step = linearise(model_.terms).solve(pins()).step;
       for (int j = 0; j < count(baseline_); ++j) baseline_[j] += step[j];
       for (int j = count(baseline_); double* unknown : model_.unknowns()) *unknown += step[j++];
+      // Where the shaft dwells, terms of a noisy angle would fit that very noise. So they are taken
+      // at the best estimate of it, as in total least squares.
+      linearise(model_.terms);
+      for (int k = 0; k < count(errors_); ++k)
+        record_.rows[k].angle = record_.rows[k].reading - readings_share_ * errors_[k];
       std::vector<float> squares;
       squares.reserve(errors_.size());
       for (const double error : errors_) squares.push_back(static_cast<float>(error * error));
@@ -224,6 +243,7 @@ class ReferenceFit {
   Vector reference_;
   Range span_;
   bool reverses_ = false;
+  double readings_share_ = 0;
   OrderReach reach_;
   Model model_;      // only its terms
   Vector baseline_;  // by Baseline, with an offset for each part
