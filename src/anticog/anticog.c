@@ -185,7 +185,7 @@ ANTICOG_CALLED static bool anticog_obey(anticog* a) {
   const uint8_t number = plan[ANTICOG_PLAN_NUMBER];
   if ((a->state != ANTICOG_IDLE) && (number == a->plan[ANTICOG_PLAN_NUMBER])) return true;
 
-  for (uint8_t i = 0; i < ANTICOG_PLAN_BYTES; i++) a->plan[i] = plan[i];
+  for (uint8_t i = 0; i < (uint8_t)ANTICOG_PLAN_BYTES; i++) a->plan[i] = plan[i];
   if (a->state == ANTICOG_IDLE) {
     a->filled = 0;
     a->report_number++;

@@ -21,7 +21,7 @@ static void anticog_copy(volatile uint8_t* to, const volatile uint8_t* from, uin
 static bool anticog_is_whole(const volatile uint8_t* map, uint16_t length) {
   if (length < ANTICOG_MAP_TABLES) return false;
   uint32_t needed = ANTICOG_MAP_TABLES;
-  for (uint8_t at = ANTICOG_MAP_RIPPLE_SIZE; at <= ANTICOG_MAP_ERROR_SIZE;
+  for (uint8_t at = ANTICOG_MAP_RIPPLE_SIZE; at <= (uint8_t)ANTICOG_MAP_ERROR_SIZE;
        at = (uint8_t)(at + 2u)) {
     const uint32_t size = anticog_u16(&map[at]);
     if (size != 0u) needed += size + 1u;

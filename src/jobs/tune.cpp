@@ -4,11 +4,13 @@
 
 #include "core/limits.hpp"
 #include "core/text.hpp"
+#include "methods/plant_file.hpp"
 #include "output/measured_plant.hpp"
 #include "report/tuning_page.hpp"
 #include "text/decode.hpp"
 #include "text/file.hpp"
 #include "text/json_edit.hpp"
+#include "text/markup.hpp"
 #include "text/outputs.hpp"
 #include "text/path.hpp"
 #include "tune/kept_log.hpp"

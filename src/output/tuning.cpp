@@ -1,5 +1,6 @@
 #include "output/tuning.hpp"
 
+#include <array>
 #include <nlohmann/json.hpp>
 
 #include "core/text.hpp"

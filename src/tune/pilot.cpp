@@ -1,6 +1,7 @@
 #include "tune/pilot.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/error.hpp"
 #include "core/text.hpp"

@@ -6,6 +6,7 @@
 #include <asio/serial_port.hpp>
 #include <asio/write.hpp>
 #include <chrono>
+#include <functional>
 
 #include "core/error.hpp"
 #include "tune/line.hpp"

@@ -136,9 +136,10 @@ class Prober {
       // Once one has gone far enough, the rest may fall short: cogging helps one way only.
       if (doublet->cut || std::abs(doublet->distance) >= distance_ / (moved.empty() ? 1 : 2)) {
         moved.push_back(*doublet);
-      } else if (size > kGentlePush * setup_.headroom() && half() < kGentleHalf) {
-        set_half(half() * kWidthStep);
-      } else if (size < setup_.headroom()) {
+        continue;
+      }
+      const bool lengthens = size > kGentlePush * setup_.headroom() && half() < kGentleHalf;
+      if (size < setup_.headroom() && !lengthens) {
         size = std::min(size * kPushStep, setup_.headroom());
       } else if (half() * kWidthStep < kLongestHalf && plan_.half_rows < UINT8_MAX) {
         set_half(half() * kWidthStep);

@@ -1,6 +1,7 @@
 #include "tune/simulated_line.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/error.hpp"
 #include "drive/drive.hpp"
