@@ -186,8 +186,7 @@ class Prober {
       board_.stop();
       come_to_rest();
     }
-    std::optional<Doublet> doublet = cut_out(board_.samples_from(first), push);
-    if (doublet) doublet->cut = cut;
+    std::optional<Doublet> doublet = doublet_in(board_.samples_from(first), push, cut);
     if (!doublet && ++lost_ > kMostLost) {
       throw infeasible("slow_line", "", "the line loses too many reports",
                        "Check the cable, and have the firmware print less.");
@@ -195,7 +194,7 @@ class Prober {
     return doublet;
   }
 
-  std::optional<Doublet> cut_out(Samples samples, double push) const {
+  std::optional<Doublet> doublet_in(Samples samples, double push, bool cut) const {
     const auto pushed = [&](const Sample& s) { return (s.input - setup_.bias) / push > 0.5; };
     const auto start = std::ranges::find_if(samples.subspan(kLeastHalfRows), pushed);
     if (start == samples.end()) return std::nullopt;
@@ -203,11 +202,14 @@ class Prober {
     const double zero = std::accumulate(from, start, 0.0,
                                         [](double sum, const Sample& s) { return sum + s.angle; }) /
                         kLeastHalfRows;
-    Doublet doublet{{}, push, half()};
+    Doublet doublet{{}, push, half(), 0, cut};
     std::size_t furthest = 0;
     for (auto s = from; s != samples.end() && s->time < start->time + 2 * half() + kLongestDelay;
          ++s) {
-      if (s->after_gap && s > from) return std::nullopt;
+      if (s->after_gap && s > from) {
+        if (cut && s > start + kLeastHalfRows) break;  // The reports ended with the plan.
+        return std::nullopt;
+      }
       doublet.rows.push_back({s->time - start->time, s->angle - zero, s->input - setup_.bias});
       const double angle = s->angle - zero;
       // A shaft that swings back may go further the other way.

@@ -212,6 +212,11 @@ TEST_CASE("each fault of the motor or the board has its own cause") {
     motor.spec.load = 7;
     CHECK(failure_of(motor) == "no_headroom");
   }
+  SUBCASE("a speed limit below what the cogging alone gives") {
+    motor.limits.max_speed = 1.2;
+    tune::SimulatedLine line(motor.spec);
+    CHECK(tuned(line, motor).failure == "too_fast");
+  }
   SUBCASE("no ripple") {
     motor.spec.disturbance.harmonics.clear();
     motor.spec.sensor.error.harmonics.clear();
