@@ -150,6 +150,11 @@ std::string coefficients_json(const Controller& controller, const CodegenOptions
     Json& values = json["tables"][table.name] = Json::array();
     for (const double value : table.values) values.push_back(number(value, table.type));
   }
+  if (controller.spec.preload && controller.spec.method.by_angle()) {  // Scripts may read these.
+    for (const auto& [length, table] :
+         {std::pair{"MEASURED_WIDTHS", "measured_widths"}, {"MEASURED_CELLS", "measured_ripple"}})
+      json["constants"][length] = json["tables"].value(table, Json::array()).size();
+  }
   // The difference equations, where the method has them.
   Json law = Json::object();
   controller.law->write_coefficients(law);

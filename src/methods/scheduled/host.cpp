@@ -56,7 +56,7 @@ void set_untrusted_gains(ScheduledConfig& config, const SampledController& contr
   for (int node = 1; node < count(law.schedule.speeds); ++node) {
     const double speed = std::min(law.schedule.speeds[node], controller.valid_speeds.max);
     const PiGains factors = untrusted_gains(controller.drive, law, speed);
-    config.untrusted_gains.insert(config.untrusted_gains.end(), {factors.kp, factors.ki});
+    config.gentleness.insert(config.gentleness.end(), {factors.kp, factors.ki});
   }
 }
 

@@ -175,8 +175,8 @@ POSCTL_LOCAL posctl_real posctl_control(posctl_state* s, int32_t cell, posctl_re
   posctl_real ki = posctl_at(place, POSCTL_COLUMN_KI);
 #if POSCTL_HAS(corrects_widths)
   if (posctl_in(s, POSCTL_MODE_UNTRUSTED)) {
-    kp *= POSCTL_READ(cfg->untrusted_gains, 2 * place.node);
-    ki *= POSCTL_READ(cfg->untrusted_gains, 2 * place.node + 1);
+    kp *= POSCTL_READ(cfg->gentleness, 2 * place.node);
+    ki *= POSCTL_READ(cfg->gentleness, 2 * place.node + 1);
   }
 #endif
   const posctl_real step = ki * error;
