@@ -44,6 +44,9 @@ Pilot::Pilot(Board& board, const Setup& setup, const Shaft& shaft, const Gains& 
   const double time_constant = (shaft.damping / shaft.acceleration + gains.kp) / gains.ki;
   settling_ = std::min(kSettlingTimeConstants * time_constant, kLongestSettling);
 
+  // A run of less reach has gains that are not yet proved. If it runs away, the board's filtered
+  // speed is late by up to a quarter, so its limit is brought half as far in.
+  plan_.max_speed *= (1 + reach) / 2;
   top_speed_ = reach * tune::top_speed(shaft, setup);
   plan_.acceleration = std::min(fastest_ramp(shaft, setup),
                                 top_speed_ / (setup.travel ? kShortestTurn : kShortestRamp));

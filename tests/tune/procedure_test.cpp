@@ -48,6 +48,16 @@ TEST_CASE("random motors of every kind end better, within their limits") {
   }
 }
 
+TEST_CASE("a first loop that runs away is cut short of the speed limit") {
+  for (const int index : {311, 450, 490}) {  // The probe misjudges their sign or their inertia.
+    CAPTURE(index);
+    const TestMotor motor = random_motor(index);
+    tune::SimulatedLine line(motor.spec, motor.bench);
+    CHECK(tuned(line, motor).failure == "too_fast");
+    check_within_limits(line, motor);
+  }
+}
+
 TEST_CASE("a motor that counts down, on a line with flipped bits and prints, is measured truly") {
   TestMotor motor = gimbal_motor();
   motor.bench = {115200, 5e-4, 0.3, true};
