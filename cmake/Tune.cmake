@@ -16,4 +16,5 @@ if(WIN32)
 endif()
 
 add_executable(tune_motors EXCLUDE_FROM_ALL bench/tune.cpp)
+set_target_properties(tune_motors PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(tune_motors PRIVATE posctl_tune)

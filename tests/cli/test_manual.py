@@ -38,7 +38,12 @@ class Manual(Workspace):
     def test_the_readmes_tuning(self):
         shutil.copytree(ROOT / "examples", self.dir / "examples")
         line, shown = re.search(r"\$ (posctl tune .*?)\n\.\.\.\n(.*?)```", self.readme, re.S).groups()
-        self.assertIn(shown, self.shell(line).stdout)
+        printed = self.shell(line).stdout
+        self.assertIn("The map is proved and saved", printed)
+        # The last bit of a library's sine can move a count, and with it all the noise that follows.
+        decibels = lambda text: map(int, re.findall(r"rpm +(\d+) dB", text))
+        for there, here in zip(decibels(shown), decibels(printed), strict=True):
+            self.assertAlmostEqual(there, here, delta=3)
 
     def test_the_road_from_a_log_and_the_readmes_on_its_logs(self):
         printed = self.shell("".join(commands(self.from_a_log))).stdout
