@@ -216,6 +216,22 @@ TEST_CASE("a stepper's high orders, which a poor sensor spreads into side bands"
   check_terms(found.sensor_error, drive.sensor_error, 0.02);
 }
 
+TEST_CASE("a fine order that only a crawl shows, beside rows that are shaken hard") {
+  LoggedDrive drive;
+  drive.friction = 0.1;
+  drive.ripple = {{12, 0.1, 1}, {264, 0.1, 2}};
+  drive.excitation = 0.03;
+  drive.speeds = {0.9};
+  drive.seconds = 7;
+  std::vector<Log> logs{drive.log()};
+  drive.excitation = 8;
+  drive.hold_ticks = 4;
+  drive.speeds = {40, -40};
+  drive.seconds = 4;
+  logs.push_back(drive.log(2));
+  check_terms(identify(logs).ripple, drive.ripple, 0.15);
+}
+
 TEST_CASE("an order that is not whole") {
   LoggedDrive drive;
   drive.speeds = {20, 60};

@@ -40,38 +40,61 @@ double mean_speed(const Record& record, const Vector& turned, int from, int to) 
 
 /// The mean of |change| from one window's mean speed to the next, as in the Allan deviation. Noise
 /// makes it fall with the width, and the motion makes it rise.
-double allan_deviation(const Record& record, const Vector& turned, int width) {
+double allan_deviation(const Record& record, const Vector& turned, int width, int first, int end) {
   double sum = 0;
   int windows = 0;
-  for (int k = width; k + width < count(turned); k += width, ++windows) {
+  for (int k = first + width; k + width < end; k += width, ++windows) {
     sum += std::abs(mean_speed(record, turned, k, k + width) -
                     mean_speed(record, turned, k - width, k));
   }
   return sum / windows;
 }
 
-/// A direction is sure if the windows before and after a step both show it, by more than the doubt.
+struct SpeedWindow {
+  int rows = 1;
+  double deviation = 0;
+};
+
+/// The one in which a mean speed is least in error, among these rows.
+SpeedWindow best_window(const Record& record, const Vector& turned, int first, int end) {
+  constexpr int kLeastWindows = 16;
+  SpeedWindow best{1, allan_deviation(record, turned, 1, first, end)};
+  const int widest = std::min(kWidestWindow, (end - first) / kLeastWindows);
+  for (int width = 2; width <= widest; width += (width + 1) / 2) {
+    const double wider = allan_deviation(record, turned, width, first, end);
+    if (wider >= best.deviation) break;
+    best = {width, wider};
+  }
+  return best;
+}
+
+/// A direction is sure if the windows before and after a step both show it, clear of their error.
 void mark_directions(Record& record) {
+  constexpr double kSure = 1.5;  // 2.4 deviations of one window's speed, if noise alone
+  constexpr int kBlockRows = 1024;
   const Vector turned = distance(record);
   const int rows = count(turned);
-  double doubt = allan_deviation(record, turned, 1);
-  for (int width = 2; width <= std::min(kWidestWindow, rows / 16); width += (width + 1) / 2) {
-    const double wider = allan_deviation(record, turned, width);
-    if (wider >= doubt) break;
-    doubt = wider;
-    record.window = width;
-  }
-  constexpr double kSure = 1.5;  // 2.4 deviations of one window's speed, if noise alone
-  const double least = kSure * doubt;
-  const auto sign = [&](double speed) { return speed > least ? 1 : speed < -least ? -1 : 0; };
+  const SpeedWindow overall = best_window(record, turned, 0, rows);
+  record.window = overall.rows;
+  SpeedWindow window;
   for (int k = 1; k < rows; ++k) {
-    const int before = sign(mean_speed(record, turned, k - record.window, k));
-    const int after = sign(mean_speed(record, turned, k - 1, k - 1 + record.window));
+    // A crawl is quieter than the fast rows of the same log, and by their measure would never move.
+    if (k % kBlockRows == 1) {
+      const int first = std::max(0, std::min(k, rows - kBlockRows));
+      window = best_window(record, turned, first, std::min(rows, first + kBlockRows));
+      if (!(window.deviation < overall.deviation / 2)) window = overall;
+    }
+    const double least = kSure * window.deviation;
+    const auto sign = [&](int from) {
+      const double speed = mean_speed(record, turned, from, from + window.rows);
+      return speed > least ? 1 : speed < -least ? -1 : 0;
+    };
+    const int after = sign(k - 1);
     // The shaft may stop within a step whose mean speed is high, or have turned round early in it.
-    const int next = k + 1 < rows ? sign(mean_speed(record, turned, k, k + record.window)) : after;
+    const int next = k + 1 < rows ? sign(k) : after;
     const bool turned_round =
-        k > 1 && (turned[k - 1] - turned[k - 2]) * after < -least * record.step;
-    if (before == after && next == after && !turned_round)
+        k > 1 && (turned[k - 1] - turned[k - 2]) * after < -kSure * overall.deviation * record.step;
+    if (sign(k - window.rows) == after && next == after && !turned_round)
       record.rows[k].direction = static_cast<std::int8_t>(after);
   }
   double squares = 0;
