@@ -21,6 +21,20 @@ LawPtr HinfMethod::read_law(const Field& /*root*/, const Spec& /*spec*/) const {
 LawPtr ScheduledMethod::read_law(const Field& /*root*/, const Spec& /*spec*/) const {
   std::abort();
 }
+void ByAngleMethod::check_drive(const Spec& /*spec*/) const { std::abort(); }
+void ByAngleMethod::finish(Controller& /*controller*/, const Drive& /*drive*/,
+                           const Range& /*speeds*/) const {
+  std::abort();
+}
+void ByAngleMethod::write_timing(const Controller& /*controller*/, Json& /*json*/) const {
+  std::abort();
+}
+void ByAngleMethod::read_timing(const Field& /*root*/, Controller& /*controller*/) const {
+  std::abort();
+}
+void AddOnMethod::write_timing(const Controller& /*controller*/, Json& /*json*/) const {
+  std::abort();
+}
 }  // namespace posctl
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
